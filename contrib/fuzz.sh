@@ -13,9 +13,9 @@ out=$top/build/fuzz
 configure_and_make() {
 	local runtime
 
-	runtime=$(clang-14 -print-file-name="libclang_rt.fuzzer_no_main-$(uname -m).a")
+	runtime=$(clang-19 -print-file-name="libclang_rt.fuzzer_no_main-$(uname -m).a")
 	[ -e "$top/configure" ] || autoreconf -fi "$top"
-	[ -e Makefile ] || "$top/configure" --enable-sanitize CC=clang-14 CFLAGS='-g -O1 -fsanitize=fuzzer-no-link'
+	[ -e Makefile ] || "$top/configure" --enable-sanitize CC=clang-19 CFLAGS='-g -O1 -fsanitize=fuzzer-no-link'
 	make -j"$(nproc)" FUZZ_LIBS="-Wl,-u,LLVMFuzzerRunDriver $runtime -lstdc++" "tests/fuzz/$1"
 }
 

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: AGPL-3.0-or-later
-# install-deps.sh [build|package|lab|segw|demo|check|kernel|fuzz|bench]
+# install-deps.sh [build|package|lab|segw|demo|check|kernel|fuzz|bench|root]
 # Installs the Debian packages that are missing for that job and those before it; by default, for check.
-# demo needs no segw, and no job needs package, kernel or fuzz.
+# demo needs no segw, no job needs package, kernel or fuzz, and root (for in-debian.sh) needs no other.
 # No service that they bring is left enabled or running. Without apt, it names what is missing.
 set -eu
 # shellcheck source=contrib/lib.sh
@@ -10,13 +10,15 @@ set -eu
 
 # The job, the package, and how to tell without dpkg that it is there: a program, file, header, pkg-config or Python module.
 needs='
+root debootstrap program debootstrap
+root rsync program rsync
 build gcc program gcc
 build libc6-dev program gcc
 build make program make
 build autoconf program autoreconf
 build automake program automake
 build libtool program libtoolize
-build pkg-config program pkg-config
+build pkgconf program pkg-config
 build libosmocore-dev library libosmovty
 build libosmo-netif-dev library libosmo-netif
 build libosmo-sigtran-dev library libosmo-sigtran
@@ -64,11 +66,11 @@ check eapoltest program eapol_test
 check flake8 python flake8
 check mypy python mypy
 check shellcheck program shellcheck
-check clang-format-14 program clang-format-14
-check clang-tidy-14 program clang-tidy-14
+check clang-format-19 program clang-format-19
+check clang-tidy-19 program clang-tidy-19
 check help2man program help2man
 check collectd-core program collectd
-check libmicrohttpd12 program collectd
+check libmicrohttpd-dev library libmicrohttpd
 check libprotobuf-c1 program collectd
 check prometheus program prometheus
 check libfaketime file /usr/share/doc/libfaketime
@@ -76,8 +78,8 @@ check strace program strace
 check sox program sox
 check libsox-fmt-base program sox
 kernel qemu-system-x86 program qemu-system-x86_64
-fuzz clang-14 program clang-14
-fuzz libclang-rt-14-dev file /usr/lib/llvm-14/lib/clang
+fuzz clang-19 program clang-19
+fuzz libclang-rt-19-dev file /usr/lib/llvm-19/lib/clang
 bench rtpengine-daemon program rtpengine
 '
 
@@ -106,7 +108,7 @@ missing_for() {
 	while read -r job package kind name; do
 		[ -z "$reached" ] || [ "$job" = "$1" ] || break
 		[ "$job" != "$1" ] || reached=yes
-		if [ -z "$job" ] || [ "$job $1" = 'segw demo' ] || [[ $job =~ package|kernel|fuzz && $job != "$1" ]]; then
+		if [ -z "$job" ] || [ "$job $1" = 'segw demo' ] || [[ $job =~ root|package|kernel|fuzz && $job != "$1" ]]; then
 			continue
 		elif has_apt; then
 			grep -qxF "$package" <<<"$installed" || echo "$package"
@@ -147,7 +149,7 @@ install_as_root() {
 }
 
 case ${1:-check} in
-build | package | lab | segw | demo | check | kernel | fuzz | bench) ;;
+build | package | lab | segw | demo | check | kernel | fuzz | bench | root) ;;
 --as-root) shift && install_as_root "$@"; exit ;;
 -h | --help) usage; exit ;;
 *) usage >&2; exit 2 ;;
@@ -155,7 +157,7 @@ esac
 
 mapfile -t missing < <(missing_for "${1:-check}")
 ((${#missing[@]})) || exit 0
-has_apt || die "there is no apt here. Install what Debian 12 calls: ${missing[*]}"
+has_apt || die "there is no apt here. Install what Debian calls: ${missing[*]}"
 
 as_root=()
 if ((EUID)); then

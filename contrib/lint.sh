@@ -15,11 +15,11 @@ lint() {
 	local -a flags
 
 	case $1 in
-	format) files '*.[ch]' | xargs clang-format-14 --dry-run --Werror ;;
-	reformat) files '*.[ch]' | xargs clang-format-14 -i ;;
+	format) files '*.[ch]' | xargs clang-format-19 --dry-run --Werror ;;
+	reformat) files '*.[ch]' | xargs clang-format-19 -i ;;
 	tidy)
 		read -ra flags <<<"$(pkg-config --cflags libosmocore libosmo-sigtran libasn1c talloc sndfile speexdsp)"
-		files '*.c' | xargs -P"$(nproc)" -I{} clang-tidy-14 --quiet {} -- \
+		files '*.c' | xargs -P"$(nproc)" -I{} clang-tidy-19 --quiet {} -- \
 			-std=gnu11 -D_GNU_SOURCE -DPACKAGE_VERSION='""' -Iinclude "${flags[@]}"
 		;;
 	shell) files '*.sh' | xargs shellcheck -x .ci/run contrib/completion.bash ;;
