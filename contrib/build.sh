@@ -6,6 +6,8 @@ set -eu
 # shellcheck source=contrib/lib.sh
 . "$(dirname "$(readlink -f "$0")")/lib.sh"
 
+PRELOADS=("$top/contrib/lab/sctp_shim.c" "$top"/tests/e2e/harness/*.c)
+
 case ${1:-} in
 '') out=$top/build options=() ;;
 sanitize) out=$top/build/sanitize options=(--enable-sanitize --enable-werror 'CFLAGS=-g -O1') ;;
@@ -30,7 +32,7 @@ source_dir() {
 }
 
 build() {
-	local source
+	local source library
 
 	if [ "$top/configure.ac" -nt "$top/configure" ] || [ ! -e "$top/Makefile.in" ]; then
 		autoreconf -fi "$top"
@@ -38,14 +40,16 @@ build() {
 	source=$(realpath --relative-to "$out" "$(source_dir)")
 	grep -qxF "srcdir = $source" Makefile 2>/dev/null || "$source/configure" "${options[@]}"
 	make -j"$(nproc)"
-	cc -O2 -D_GNU_SOURCE -shared -fPIC -o sctp_shim.new "$top/contrib/lab/sctp_shim.c"
-	mv sctp_shim.new sctp_shim.so
+	for library in "${PRELOADS[@]}"; do
+		cc -O2 -D_GNU_SOURCE -shared -fPIC -o preload.new "$library"
+		mv preload.new "$(basename "$library" .c).so"
+	done
 	touch built
 }
 
 is_current() {
 	[ -e built ] && [ -x src/ganc/osmo-ganc ] && [ -x src/aaa/osmo-gan-aaa ] && [ -x src/ms/osmo-gan-ms ] &&
-		[ -z "$(find "$top"/{src,include,configure.ac,Makefile.am,contrib/{lab/sctp_shim.c,wireshark}} -type f -newer built -print -quit)" ]
+		[ -z "$(find "$top"/{src,include,configure.ac,Makefile.am,contrib/wireshark} "${PRELOADS[@]}" -type f -newer built -print -quit)" ]
 }
 
 mkdir -p "$out"

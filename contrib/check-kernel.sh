@@ -17,7 +17,7 @@ in_guest() {
 	local status=0
 
 	cd "$top/tests/e2e"
-	PATH=$out/bin:$PATH LAB_SCTP=kernel /usr/bin/python3 -B -m pytest -v --basetemp /run/e2e "$@" || status=$?
+	PATH=$out/bin:$PATH LAB_SCTP=kernel GANC_PLAIN_TSHARK=1 /usr/bin/python3 -B -m pytest -v --basetemp /run/e2e "$@" || status=$?
 	tar -C /run -c e2e 2>/dev/null | tar -C "$out" -x
 	return $status
 }

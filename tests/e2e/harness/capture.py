@@ -9,6 +9,8 @@ import struct
 import subprocess
 import threading
 
+from .tshark import tshark
+
 ETH_P_ALL, ETH_P_LOOP = 3, 0x60
 SO_TIMESTAMP, SO_RCVBUFFORCE = 29, 33
 PACKET_IGNORE_OUTGOING = 23
@@ -47,10 +49,8 @@ def write_pcap(path, link_type, packets):
 
 
 def tshark_fields(path, names, *options):
-    command = ["tshark", "-n", "-r", path, *options, "-T", "fields", *(f"-e{name}" for name in names)]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    return [tuple(line.split("\t")) for line in result.stdout.splitlines()]
+    rows = tshark(path, "-n", *options, "-T", "fields", *(f"-e{name}" for name in names))
+    return [tuple(line.split("\t")) for line in rows.splitlines()]
 
 
 class Capture:
