@@ -49,7 +49,7 @@ build() {
 
 is_current() {
 	[ -e built ] && [ -x src/ganc/osmo-ganc ] && [ -x src/aaa/osmo-gan-aaa ] && [ -x src/ms/osmo-gan-ms ] &&
-		[ -z "$(find "$top"/{src,include,configure.ac,Makefile.am,contrib/wireshark} "${PRELOADS[@]}" -type f -newer built -print -quit)" ]
+		[ -z "$(find "$top"/{src,include,configure.ac,Makefile.am,contrib/wireshark,tests/*/Makefile.am} "${PRELOADS[@]}" -type f -newer built -print -quit)" ]
 }
 
 mkdir -p "$out"

@@ -13,14 +13,16 @@ files() {
 
 lint() {
 	local -a flags
+	local out
 
 	case $1 in
 	format) files '*.[ch]' | xargs clang-format-19 --dry-run --Werror ;;
 	reformat) files '*.[ch]' | xargs clang-format-19 -i ;;
 	tidy)
-		read -ra flags <<<"$(pkg-config --cflags libosmocore libosmo-sigtran libasn1c talloc sndfile speexdsp)"
-		files '*.c' | xargs -P"$(nproc)" -I{} clang-tidy-19 --quiet {} -- \
-			-std=gnu11 -D_GNU_SOURCE -DPACKAGE_VERSION='""' -Iinclude "${flags[@]}"
+		out=$(contrib/build.sh sanitize)
+		eval "flags=($(sed -nE 's/^(DEFS|(BASE|MEDIA|GANC|AAA|MS)_CFLAGS) = //p' "$out/Makefile"))"
+		files '*.c' | xargs ls -S | xargs -P"$(nproc)" -I{} clang-tidy-19 --quiet {} -- \
+			-std=gnu11 -D_GNU_SOURCE -Iinclude -include contrib/tidy.h "${flags[@]}"
 		;;
 	shell) files '*.sh' | xargs shellcheck -x .ci/run contrib/completion.bash ;;
 	python) /usr/bin/python3 -m flake8 contrib tests ;;

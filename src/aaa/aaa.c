@@ -1,11 +1,24 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* The AAA server. It authenticates SIMs for the SEGW, and tells the controllers whose tunnel is whose.
+ *
+ * An Access-Request finds its session by the State attribute, or opens one (session.c). The session hands the EAP
+ * packet to auth.c, which has the methods and no I/O, and says what is to be done next: challenge the handset, ask
+ * the HLR for vectors (hlr.c), accept or reject. The request stays unanswered while the HLR is asked. An
+ * Access-Accept carries the MSK, and the authenticated IMSI in Class.
+ *
+ * A pseudonym is the IMSI under a key (identity.c), so it needs no table. Fast re-authentication needs a context for
+ * each subscriber (context.c), and that is all that outlasts a session.
+ *
+ * The SEGW repeats Class in its accounting, which forward.c hands on to each controller.
+ *
+ * A session frees itself when it has its result or its time is over. RADIUS exchanges belong to the RADIUS server. */
 #include <stdlib.h>
 
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/gsm/gsup.h>
 
-#include <ganc/aaa/aaa.h>
+#include "aaa.h"
 
 #define ACCESS_PORT 1812
 #define ACCOUNTING_PORT 1813

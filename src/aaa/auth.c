@@ -9,8 +9,9 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/aaa/auth.h>
 #include <ganc/io/log.h>
+
+#include "auth.h"
 
 #define MIN_TRIPLETS 2
 #define SRES_LEN sizeof(((struct osmo_auth_vector *)0)->sres)

@@ -3,7 +3,7 @@
  * takes an event, and says what is to be done next. */
 #pragma once
 
-#include <ganc/aaa/context.h>
+#include "context.h"
 
 #define AAA_MAX_TRIPLETS 3
 #define AAA_AUTS_LEN 14

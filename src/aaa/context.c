@@ -6,9 +6,10 @@
 #include <osmocom/core/hashtable.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/aaa/context.h>
 #include <ganc/io/hash.h>
 #include <ganc/io/timer.h>
+
+#include "context.h"
 
 struct entry {
 	struct hlist_node by_imsi;

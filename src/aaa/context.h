@@ -2,7 +2,7 @@
 /* What fast re-authentication needs from the last full one (RFC 4186 5). A subscriber has at most one such context. */
 #pragma once
 
-#include <ganc/aaa/identity.h>
+#include "identity.h"
 
 struct aaa_context {
 	enum eap_type method;

@@ -3,10 +3,11 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/aaa/aaa.h>
-#include <ganc/aaa/forward.h>
 #include <ganc/io/log.h>
 #include <ganc/radius/server.h>
+
+#include "aaa.h"
+#include "forward.h"
 
 /* We give up on a controller only after it has given up on us. */
 #define PATIENCE_MS (RADIUS_EPOCH_LEASE_MS + RADIUS_RETRY_MS)

@@ -4,9 +4,10 @@
 #include <osmocom/core/msgb.h>
 #include <osmocom/gsupclient/gsup_client.h>
 
-#include <ganc/aaa/auth.h>
-#include <ganc/aaa/hlr.h>
 #include <ganc/io/log.h>
+
+#include "auth.h"
+#include "hlr.h"
 
 #define LINK_POLL_MS 100
 

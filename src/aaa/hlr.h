@@ -2,8 +2,9 @@
 /* Authentication vectors from the HLR, over GSUP. */
 #pragma once
 
-#include <ganc/aaa/aaa.h>
 #include <ganc/io/timer.h>
+
+#include "aaa.h"
 
 /* Zeroed, with the first four set, it is ready for use. What they point to must last. */
 struct aaa_hlr_query {

@@ -10,7 +10,7 @@
 #include <osmocom/core/bits.h>
 #include <osmocom/gsm/gsm23003.h>
 
-#include <ganc/aaa/identity.h>
+#include "identity.h"
 
 #define BLOCK_LEN 16
 #define FIRST_DIGITS "012345" /* for each kind, that of EAP-AKA and then that of EAP-SIM */

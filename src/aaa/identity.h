@@ -5,8 +5,9 @@
  * of ours. So no table holds pseudonyms, and an old one still names its subscriber. */
 #pragma once
 
-#include <ganc/aaa/aaa.h>
 #include <ganc/eap/packet.h>
+
+#include "aaa.h"
 
 /* RFC 7542 2.3 */
 #define AAA_MAX_NAI_LEN 253

@@ -7,10 +7,11 @@
 #include <osmocom/ctrl/control_cmd.h>
 #include <osmocom/ctrl/control_if.h>
 
-#include <ganc/aaa/forward.h>
-#include <ganc/aaa/session.h>
 #include <ganc/app/app.h>
 #include <ganc/io/log.h>
+
+#include "forward.h"
+#include "session.h"
 
 #define VTY_PORT 4294
 #define CTRL_PORT 4295

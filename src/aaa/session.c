@@ -7,10 +7,11 @@
 #include <osmocom/core/hashtable.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/aaa/session.h>
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
 #include <ganc/radius/server.h>
+
+#include "session.h"
 
 LLIST_HEAD(aaa_sessions);
 static DEFINE_HASHTABLE(sessions_by_state, 14);
@@ -26,7 +27,7 @@ static void reject(struct radius_exchange *exchange)
 		eap_build_plain(&failure, EAP_FAILURE, eap.data[1]);
 		radius_add_eap(&response, failure.data, failure.len);
 	}
-	radius_answer(exchange, &response);
+	radius_respond(exchange, &response);
 }
 
 static void end(struct aaa_session *session)
@@ -88,7 +89,7 @@ static void proceed(struct aaa_session *session, enum aaa_step step, const struc
 		radius_add_msk(&response, auth->context.keys.msk, &exchange->request, exchange->secret);
 	}
 	session->exchange = NULL;
-	radius_answer(exchange, &response);
+	radius_respond(exchange, &response);
 	if (step != AAA_SEND_REQUEST)
 		end(session);
 }

@@ -2,8 +2,8 @@
 /* EAP over RADIUS (RFC 3579): a session joins the requests of one authentication. */
 #pragma once
 
-#include <ganc/aaa/auth.h>
-#include <ganc/aaa/hlr.h>
+#include "auth.h"
+#include "hlr.h"
 
 #define AAA_STATE_LEN 16
 

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/aaa/forward.h>
-#include <ganc/aaa/session.h>
 #include <ganc/app/vty_radius.h>
+
+#include "forward.h"
+#include "session.h"
 
 #define AAA_NODE (_LAST_OSMOVTY_NODE + 1)
 #define AAA_SETTING(...) SETTING(struct aaa_config, __VA_ARGS__)

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-#include <ganc/ganc/binding.h>
 #include <ganc/radius/peer.h>
-#include <ganc/rc/answer.h>
+#include <ganc/rc/response.h>
 #include <ganc/segw/accounting.h>
+
+#include "binding.h"
 
 static struct rc_ms *registered_from(const char *imsi, const struct osmo_sockaddr *inner)
 {
@@ -27,34 +28,38 @@ static void revoked(const char *imsi, const struct osmo_sockaddr *inner, const c
 void ganc_binding_init(void *ctx)
 {
 	radius_init(ctx);
-	segw_init(ctx, &(struct segw_hooks){ .in_use = in_use, .revoked = revoked });
+	segw_init(ctx,
+		  &(struct segw_hooks){ .in_use = in_use, .revoked = revoked, .why_exposed = ganc_why_up_is_exposed });
 }
 
 /* 5.5.2, 6.2.3.3: after congestion, a handset keeps its tunnel and asks again. The other causes end its attempts. */
-bool ganc_binding_admits(const struct rc_applicant *applicant, struct rc_verdict *refusal)
+bool ganc_binding_admits(const struct rc_applicant *applicant, struct rc_decision *refusal)
 {
 	enum segw_ownership ownership = segw_check(applicant->imsi, &applicant->source);
 
-	*refusal = (struct rc_verdict){ 0 };
+	*refusal = (struct rc_decision){ 0 };
 	if (ownership == SEGW_NOT_OWNER)
-		rc_verdict_reject(refusal, GAN_CAUSE_IMSI_NOT_ALLOWED, "the tunnel is another subscriber's");
+		rc_decision_reject(refusal, GAN_CAUSE_IMSI_NOT_ALLOWED, "the tunnel is another subscriber's");
 	if (ownership == SEGW_NOT_KNOWN) {
-		rc_verdict_reject(refusal, GAN_CAUSE_CONGESTION, "no open tunnel is known for its address");
+		rc_decision_reject(refusal, GAN_CAUSE_CONGESTION, "no open tunnel is known for its address");
 		refusal->action.back_off_s = segw_config.back_off_s;
 	}
 	return ownership == SEGW_OWNER;
 }
 
-bool ganc_would_expose(const struct osmo_sockaddr *listener)
+const char *ganc_why_not_listen(const struct osmo_sockaddr *listener)
 {
-	return !io_ip_is_loopback(listener) && !io_addr_is_set(&segw_config.listen) && !segw_config.trusted_network;
+	if (io_ip_is_loopback(listener) || io_addr_is_set(&segw_config.listen) || segw_config.trusted_network)
+		return NULL;
+	return "Up beyond loopback would let anybody register as anybody. Under 'security-gateway', either set "
+	       "'accounting listen', or declare a 'trusted-network'";
 }
 
-bool ganc_up_is_exposed(void)
+const char *ganc_why_up_is_exposed(void)
 {
-	for (unsigned int i = 0; i < rc_config.listen_count; i++) {
-		if (ganc_would_expose(&rc_config.listen[i]))
-			return true;
-	}
-	return false;
+	const char *why = NULL;
+
+	for (unsigned int i = 0; i < rc_config.listen_count && !why; i++)
+		why = ganc_why_not_listen(&rc_config.listen[i]);
+	return why;
 }

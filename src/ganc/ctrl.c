@@ -8,12 +8,13 @@
 #include <osmocom/ctrl/control_if.h>
 
 #include <ganc/app/app.h>
-#include <ganc/cbs/cbc.h>
+#include <ganc/cbs/cbs.h>
 #include <ganc/gan/names.h>
-#include <ganc/ganc/ganc.h>
 #include <ganc/lcs/tables.h>
-#include <ganc/psr/handset.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/psr/psr.h>
+#include <ganc/rc/orders.h>
+
+#include "ganc.h"
 
 enum { NODE_MS = _LAST_CTRL_NODE, NODE_LINK, NODE_GB_LINK, NODE_CBC, NODE_COUNT };
 
@@ -48,7 +49,7 @@ static int get_links(struct ctrl_cmd *cmd, void *data)
 		add_link(cmd, link->kind, link->nr, cn_link_is_up(link));
 	llist_for_each_entry(gb, &gb_links, entry)
 		add_link(cmd, GB_LINK_KIND, gb->nr, gb->up);
-	if (cbc_config->mode != CBC_NONE)
+	if (cbc_is_configured())
 		add_link(cmd, CBC_LINK_KIND, 0, cbc_is_up());
 	return *cmd->reply ? CTRL_CMD_REPLY : REPLY(cmd, "none");
 }
@@ -117,14 +118,7 @@ static int set_reload_tables(struct ctrl_cmd *cmd, void *data)
 CTRL_CMD_DEFINE_RO(ms_packet_data, "packet-data");
 static int get_ms_packet_data(struct ctrl_cmd *cmd, void *data)
 {
-	const struct psr_ms *handset = psr_ms_of(cmd->node);
-
-	if (!handset)
-		return REPLY(cmd, "none");
-	return REPLY(cmd, "channel=%s,suspended=%d,tlli=%08x,uplink=%" PRIu64 ",downlink=%" PRIu64,
-		     get_value_string(psr_channel_state_names, handset->channel.state),
-		     handset->suspension.state != PSR_NOT_SUSPENDED, handset->tlli, handset->uplink_packets,
-		     handset->downlink_packets);
+	return REPLY(cmd, "%s", psr_ms_summary(cmd, cmd->node));
 }
 
 /* The name of the access point comes last, because it may hold commas. */
@@ -166,7 +160,7 @@ static int look_up(void *data, vector path, int *node_type, void **node, int *in
 		*node = rc_ms_find(key);
 		*node_type = NODE_MS;
 	} else if (!strcmp(kind, CBC_LINK_KIND)) {
-		*node = cbc_config->mode != CBC_NONE && !strcmp(key, "0") ? (void *)cbc_config : NULL;
+		*node = cbc_is_configured() && !strcmp(key, "0") ? &cbs_config : NULL;
 		*node_type = NODE_CBC;
 	} else if (!osmo_str_to_int(&nr, key, 10, 0, UINT16_MAX)) {
 		*node_type = strcmp(kind, GB_LINK_KIND) != 0 ? NODE_LINK : NODE_GB_LINK;

@@ -2,15 +2,19 @@
 /* The parts of the osmo-ganc program that main.c puts together. */
 #pragma once
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/sccp/link.h>
 #include <ganc/lcs/emergency.h>
 
 #define GANC_VTY_PORT 4290
 #define GANC_CTRL_PORT 4291
 
-/* vty.c. With `dry_run`, leaving a node opens no socket. */
+struct vty;
+
+/* vty.c and its neighbours */
 void ganc_vty_init(void *ctx);
-void ganc_vty_set_dry_run(bool dry_run);
+void ganc_vty_media_init(void);
+void ganc_vty_show_calls_init(void);
+void ganc_vty_show_handset(struct vty *vty, const struct rc_ms *ms);
 
 /* ctrl.c */
 bool ganc_ctrl_start(void);

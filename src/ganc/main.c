@@ -1,5 +1,16 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* osmo-ganc: joins the layers, and runs the event loop. */
+/* osmo-ganc: joins the layers, and runs the event loop.
+ *
+ * The layers do not know who is above them. init_layers() gives each its hooks, which are the few functions in this
+ * file that answer one layer's question from another's state. binding.c does that for registration and the table of
+ * tunnels.
+ *
+ * vty.c puts the layers' commands together. Then the configuration is read, which makes the cells, the rules and the
+ * links, but opens nothing. start() opens the ports, the handsets' last.
+ *
+ * All signalling and speech run on this one thread, on which nothing blocks. Each layer allocates under a talloc
+ * context of its own name, which is how the tests find a leak. SIGTERM deregisters all handsets, and the loop goes
+ * on for a moment so that the last messages arrive. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,11 +20,9 @@
 #include <osmocom/vty/command.h>
 
 #include <ganc/app/app.h>
-#include <ganc/cbs/cbc.h>
-#include <ganc/cbs/round.h>
+#include <ganc/cbs/cbs.h>
+#include <ganc/cn/sccp/vty.h>
 #include <ganc/csr/csr.h>
-#include <ganc/ganc/binding.h>
-#include <ganc/ganc/ganc.h>
 #include <ganc/io/listener.h>
 #include <ganc/io/pause.h>
 #include <ganc/lcs/request.h>
@@ -21,10 +30,13 @@
 #include <ganc/media/media.h>
 #include <ganc/psr/psr.h>
 #include <ganc/rc/datagram.h>
-#include <ganc/rc/handover.h>
+#include <ganc/rc/handover/handover.h>
 #include <ganc/rrc/rrc.h>
 #include <ganc/segw/accounting.h>
 #include <ganc/segw/tunnel.h>
+
+#include "binding.h"
+#include "ganc.h"
 
 /* For the last messages to reach handsets and core. */
 #define SHUTDOWN_MS 1000
@@ -114,7 +126,8 @@ static void init_layers(void)
 	osmo_ss7_init();
 
 	media_init(root_ctx);
-	cn_init(root_ctx, cn_link_changed);
+	cn_init(root_ctx);
+	cn_links_init(cn_link_changed);
 	gb_init(root_ctx, &(struct gb_hooks){ .rx = psr_rx_gb, .state_changed = gb_link_changed });
 	rc_init(root_ctx, &hooks);
 	rc_handover_init();
@@ -132,8 +145,8 @@ static void init_layers(void)
 
 static bool check_config(const char *path)
 {
-	if (ganc_up_is_exposed()) {
-		fprintf(stderr, "%s: " GANC_EXPOSED_TEXT "\n", path);
+	if (ganc_why_up_is_exposed()) {
+		fprintf(stderr, "%s: %s\n", path, ganc_why_up_is_exposed());
 		return false;
 	}
 	if (!rc_config.role[RC_ROLE_SERVING] || !llist_empty(&rc_cells))
@@ -195,7 +208,7 @@ int main(int argc, char **argv)
 
 	init_layers();
 	options = app_parse_options(&app, argc, argv);
-	ganc_vty_set_dry_run(options.check_config);
+	cn_link_vty_set_dry_run(options.check_config);
 	if (!app_load_config(root_ctx, options.config_file) || !check_config(options.config_file))
 		return EXIT_FAILURE;
 	/* A bad table fails the check, but is no reason to leave everybody without service. */

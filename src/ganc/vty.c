@@ -1,89 +1,70 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* Sets up the VTY, and holds the helpers that its nodes share. */
+/* Puts the layers' VTY commands together. */
 #include <string.h>
-#include <unistd.h>
 
-#include <osmocom/sigtran/osmo_ss7.h>
+#include <osmocom/sigtran/sccp_helpers.h>
 #include <osmocom/vty/misc.h>
 
-#include <ganc/cn/sccp.h>
-#include <ganc/ganc/ganc.h>
-#include <ganc/ganc/vty.h>
+#include <ganc/cbs/cbs.h>
+#include <ganc/cn/sccp/vty.h>
+#include <ganc/cn/vty.h>
+#include <ganc/csr/csr.h>
+#include <ganc/lcs/request.h>
+#include <ganc/media/media.h>
+#include <ganc/psr/psr.h>
+#include <ganc/rc/handover/handover.h>
+#include <ganc/rc/vty.h>
+#include <ganc/rrc/rrc.h>
+#include <ganc/segw/segw.h>
 
-static bool is_dry_run;
+#include "binding.h"
+#include "ganc.h"
 
-void ganc_vty_enter(struct vty *vty, enum ganc_vty_node node, void *object)
+static struct osmo_tdef_group timer_groups[] = {
+	{ "rc", "Registration, and the timers that handsets are told", rc_timers },
+	{ "csr", "Circuit switched connections", csr_timers },
+	{ "psr", "Packet data", psr_timers },
+	{ "rrc", "Iu mode", rrc_timers },
+	{ "handover", "Handover of calls, and relocation", rc_handover_timers },
+	{ "media", "Speech", media_timers },
+	{ "cn", "Links to the core network over SCCP", cn_timers },
+	{ "gb", "The link to the SGSN", gb_timers },
+	{ 0 },
+};
+
+static struct cn_link *create_link(const char *kind, unsigned int nr)
 {
-	vty->node = node;
-	vty->index = object;
+	if (!strcmp(kind, CSR_LINK_KIND))
+		return csr_link_create(nr);
+	if (!strcmp(kind, LCS_LINK_KIND))
+		return lcs_link_create(nr);
+	return rrc_link_create(!strcmp(kind, rrc_link_kinds[RANAP_CS]) ? RANAP_CS : RANAP_PS, nr);
 }
 
-bool ganc_vty_check_name(struct vty *vty, const char *name)
+DEFUN(show_links, show_links_cmd, "show links", SHOW_STR "The links to the core network\n")
 {
-	if (strlen(name) <= RC_NAME_MAX_LEN && osmo_identifier_valid(name))
-		return true;
-	vty_line(vty, "%% A name has up to %d letters, digits, hyphens and underscores", RC_NAME_MAX_LEN);
-	return false;
-}
+	const struct cn_link *link;
+	const struct gb_link *gb;
 
-/* A file may be checked on another machine, so its addresses are tried only when the daemon starts. */
-static bool can_bind(const struct vty *vty, const struct osmo_sockaddr *ip)
-{
-	int fd;
-
-	if (vty->type == VTY_FILE)
-		return true;
-	fd = io_socket(SOCK_DGRAM, ip);
-	return fd >= 0 && !close(fd);
-}
-
-bool ganc_vty_parse_own_ip(struct vty *vty, struct osmo_sockaddr *own, const char *text)
-{
-	struct osmo_sockaddr ip;
-
-	if (!app_vty_parse_addr(vty, &ip, text, NULL))
-		return false;
-	if (io_ip_is_wildcard(&ip)) {
-		vty_line(vty, "%% Peers are told this address, so it cannot be the wildcard");
-	} else if (!can_bind(vty, &ip)) {
-		vty_line(vty, "%% That is not an address of this machine");
-	} else {
-		*own = ip;
-		return true;
+	vty_line(vty, "%-8s %-12s %-10s %-12s %s", "Link", "State", "For", "Connections", "Remote");
+	llist_for_each_entry(link, &cn_links, entry) {
+		vty_line(vty, "%-4s %-3u %-12s %-10s %-12u %s", link->kind, link->nr, cn_link_state_name(link),
+			 app_vty_age(link->state_since_ms), link->conn_count,
+			 link->sccp ? osmo_sccp_addr_name(NULL, &link->remote) : "-");
 	}
-	return false;
-}
-
-bool ganc_vty_parse_plmn(struct vty *vty, struct osmo_plmn_id *plmn, const char *text)
-{
-	if (gan_plmn_parse(plmn, text))
-		return true;
-	vty_line(vty, "%% A PLMN has three digits, a hyphen, and two or three digits, such as 001-01");
-	return false;
-}
-
-/* Returns the length, or -1. */
-int ganc_vty_parse_text(struct vty *vty, uint8_t *buf, size_t size, int argc, const char **argv)
-{
-	char *text = argv_concat(argv, argc, 0);
-	int len = gan_unescape(buf, size, text);
-
-	talloc_free(text);
-	if (len < 0)
-		vty_line(vty, "%% The text has up to %zu octets, and a backslash only as in \\x5c", size);
-	return len;
+	llist_for_each_entry(gb, &gb_links, entry) {
+		vty_line(vty, "%-4s %-3u %-12s %-10s %-12u %s", GB_LINK_KIND, gb->nr, gb_link_state_name(gb),
+			 app_vty_age(gb->state_since_ms), llist_count(&gb->bvcs),
+			 gb->bind ? osmo_sockaddr_to_str(&gb->started_with.remote) : "-");
+	}
+	return CMD_SUCCESS;
 }
 
 static int go_parent(struct vty *vty)
 {
 	if (vty->node < (int)GANC_NODE)
-		cn_sccp_leave_vty_node(vty, !is_dry_run);
+		cn_link_vty_leave_node(vty);
 	return vty->node;
-}
-
-void ganc_vty_set_dry_run(bool dry_run)
-{
-	is_dry_run = dry_run;
 }
 
 void ganc_vty_init(void *ctx)
@@ -92,25 +73,18 @@ void ganc_vty_init(void *ctx)
 
 	app_vty_init(ctx, &info);
 	osmo_fsm_vty_add_cmds();
-	osmo_ss7_vty_init_asp(ctx);
-	osmo_sccp_vty_init();
-
-	ganc_vty_ganc_init();
-	ganc_vty_peer_init();
-	ganc_vty_cell_init();
-	ganc_vty_rule_init();
-	ganc_vty_link_init();
-	ganc_vty_iu_init();
-	ganc_vty_sgsn_init();
-	ganc_vty_pool_init();
-	ganc_vty_group_init();
+	rc_vty_init(&(struct rc_vty_hooks){ .timer_groups = timer_groups,
+					    .why_not_listen = ganc_why_not_listen,
+					    .show_handset = ganc_vty_show_handset });
+	install_element_ve(&show_links_cmd);
+	cn_vty_init();
+	cn_link_vty_init(ctx, create_link);
+	rrc_vty_init();
+	gb_vty_init();
+	psr_vty_init();
 	ganc_vty_media_init();
-	ganc_vty_handover_init();
-	ganc_vty_broadcast_init();
-	ganc_vty_location_init();
-	ganc_vty_segw_init();
 	ganc_vty_show_calls_init();
-	ganc_vty_show_ms_init();
-	ganc_vty_show_policy_init();
-	ganc_vty_orders_init();
+	cbs_vty_init();
+	lcs_vty_init();
+	segw_vty_init();
 }

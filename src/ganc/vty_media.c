@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ganc/vty.h>
 #include <ganc/media/media.h>
+#include <ganc/vty/vty.h>
+
+#include "ganc.h"
 
 #define UP_HELP "The side towards handsets\n"
 #define CORE_HELP "The side towards the core's media gateway\n"
@@ -72,10 +74,8 @@ static const struct app_setting settings[] = {
 	{ 0 },
 };
 
-#define DSCP(kind, name, help, when)                                                                  \
-	{                                                                                             \
-		"dscp " name, DSCP_HELP help, kind, sizeof(io_dscp[0]), when, "The code point", 0, 63 \
-	}
+#define DSCP(kind, name, help, when) \
+	{ "dscp " name, DSCP_HELP help, kind, sizeof(io_dscp[0]), when, "The code point", 0, 63 }
 
 static const struct app_setting dscp_settings[] = {
 	DSCP(IO_SIGNALLING, "signalling", "TCP to handsets", ON_REGISTRATION),

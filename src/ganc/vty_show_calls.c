@@ -2,9 +2,10 @@
 /* The calls that the relay carries. */
 #include <inttypes.h>
 
-#include <ganc/ganc/vty.h>
 #include <ganc/media/call.h>
-#include <ganc/media/converter.h>
+#include <ganc/vty/vty.h>
+
+#include "ganc.h"
 
 static void show_leg(struct vty *vty, const char *name, const struct media_call *call, enum media_side side)
 {
@@ -31,7 +32,7 @@ DEFUN(show_calls, show_calls_cmd, "show calls", SHOW_STR "The handsets that have
 		const char *how = call->copies ? "copied" : "repacked";
 
 		vty_line(vty, "%s: %s%s, for %s%s", call->imsi, call->converter ? "converted by " : how,
-			 call->converter ? call->converter->transcoder->name : "", app_vty_age(call->since_ms),
+			 media_call_transcoder_name(call) ?: "", app_vty_age(call->since_ms),
 			 call->quality.is_poor ? ", with a poor uplink" : "");
 		show_leg(vty, "up", call, MEDIA_UP);
 		show_leg(vty, "core", call, MEDIA_CORE);

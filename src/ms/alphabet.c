@@ -8,7 +8,8 @@
 
 #include <ganc/gan/page.h>
 #include <ganc/gan/text.h>
-#include <ganc/ms/alphabet.h>
+
+#include "alphabet.h"
 
 #define MAX_SEPTETS 160
 #define MAX_USSD_OCTETS 160

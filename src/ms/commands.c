@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ms/program.h>
+#include "program.h"
 
 /* Lets the end of the sound, and the other side's, arrive. */
 #define AFTER_SOUND_MS 500

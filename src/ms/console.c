@@ -7,7 +7,7 @@
 
 #include <osmocom/core/select.h>
 
-#include <ganc/ms/program.h>
+#include "program.h"
 
 #define MAX_LINE_LEN 1024
 #define BLANKS " \t\r"

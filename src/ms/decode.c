@@ -5,7 +5,7 @@
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/ms/program.h>
+#include "program.h"
 
 #define MAX_INPUT_LEN 65536
 #define SEPARATORS " \t\r\n:,-"

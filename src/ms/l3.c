@@ -5,7 +5,7 @@
 
 #include <osmocom/gsm/gsm48_ie.h>
 
-#include <ganc/ms/l3.h>
+#include "l3.h"
 
 #define SINGLE_OCTET_IE 0x80
 /* TS 24.008 10.5.4.7 */

@@ -9,8 +9,8 @@
 
 #include <osmocom/core/select.h>
 
-#include <ganc/ms/program.h>
-#include <ganc/ms/tally.h>
+#include "load_figures.h"
+#include "program.h"
 
 #define TICK_MS 1
 /* So that answers are read while a crowd sets out. */

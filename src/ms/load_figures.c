@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ms/program.h>
-#include <ganc/ms/tally.h>
+#include "load_figures.h"
+#include "program.h"
 
 #define MAX_KINDS 20
 

@@ -8,7 +8,8 @@
 #include <osmocom/core/select.h>
 
 #include <ganc/io/log.h>
-#include <ganc/ms/program.h>
+
+#include "program.h"
 
 #define RELEASE_WAIT_MS 3000
 

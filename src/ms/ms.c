@@ -1,10 +1,24 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The handset as a whole: its start, and the events that it reports. */
+/* A software handset. Its layers call each other directly; whoever drives it calls their requests, and gets events.
+ *
+ *                 cs/: calls, SMS, USSD              ps/: packet data
+ *   services      call.c speech.c sms.c ussd.c       session.c
+ *   mobility      mobility.c                         gmm.c
+ *   A/Gb mode     connection.c                       sndcp.c llc.c transport.c
+ *   Iu mode       connection.c iu/circuit.c          iu/packet.c iu/channel.c
+ *
+ * Under them all lies rc/, with discovery, registration and the TCP connection, and beside them sim/. A message from
+ * the GANC comes to rc/up.c, which decodes it and hands it to its protocol. Events are queued, so that the driver
+ * never runs inside a layer.
+ *
+ * The files in this folder are the drivers: the commands, the console and the load generator. A driver owns its
+ * struct ms, which holds the state of every layer. */
 #include <stdarg.h>
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ms/ms.h>
+
+#include "ms.h"
 
 static const char *const event_names[] = {
 	[MS_EV_NOTE] = "note",

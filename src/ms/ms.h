@@ -1,30 +1,22 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* A software handset. Its layers call each other directly; whoever drives it calls the requests, and gets events.
- *
- *                 calls, SMS, USSD                   packet data
- *   services      call.c speech.c sms.c ussd.c       session.c
- *   mobility      mobility.c                         gmm.c
- *   A/Gb mode     connection.c                       sndcp.c llc.c transport.c
- *   Iu mode       connection.c iu_circuit.c          iu_packet.c iu_channel.c
- *
- * Under them all lie registration.c and up.c. program.h has the program around the handset. */
+/* A software handset: its settings, its state and its events. */
 #pragma once
 
-#include <ganc/ms/broadcast.h>
-#include <ganc/ms/call.h>
-#include <ganc/ms/connection.h>
-#include <ganc/ms/gprs.h>
-#include <ganc/ms/handover.h>
-#include <ganc/ms/iu.h>
-#include <ganc/ms/llc.h>
-#include <ganc/ms/messaging.h>
-#include <ganc/ms/mobility.h>
-#include <ganc/ms/packet_handover.h>
-#include <ganc/ms/place.h>
-#include <ganc/ms/registration.h>
-#include <ganc/ms/sim.h>
-#include <ganc/ms/transport.h>
-#include <ganc/ms/up.h>
+#include "cs/call.h"
+#include "cs/connection.h"
+#include "cs/handover.h"
+#include "cs/messaging.h"
+#include "cs/mobility.h"
+#include "iu/iu.h"
+#include "ps/gprs.h"
+#include "ps/handover.h"
+#include "ps/llc.h"
+#include "ps/transport.h"
+#include "rc/broadcast.h"
+#include "rc/place.h"
+#include "rc/registration.h"
+#include "rc/up.h"
+#include "sim/sim.h"
 
 #define MS_MAX_QUEUED_EVENTS 32
 

@@ -7,7 +7,8 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ms/program.h>
+
+#include "program.h"
 
 #define MAX_SECONDS 1e6
 #define HELP_COLUMN 27

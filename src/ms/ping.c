@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/ms/program.h>
+
+#include "program.h"
 
 /* Longer than TU4002, so that a channel that fails is named as the reason. */
 #define REPLY_TIMEOUT_MS 6000

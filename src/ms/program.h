@@ -2,7 +2,7 @@
 /* The osmo-gan-ms program around the handset. */
 #pragma once
 
-#include <ganc/ms/ms.h>
+#include "ms.h"
 
 #define EXIT_USAGE 2
 /* What fills an IP packet of 1500 octets. */

@@ -13,7 +13,7 @@
 
 #include <linux/if_tun.h>
 
-#include <ganc/ms/program.h>
+#include "program.h"
 
 /* The most packets to take before the other sockets have their turn. */
 #define BATCH 16

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* What --help says before the options. */
-#include <ganc/ms/program.h>
+#include "program.h"
 
 const char ms_usage[] =
 	"Usage: osmo-gan-ms [OPTION]... COMMAND\n"

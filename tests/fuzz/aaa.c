@@ -7,9 +7,10 @@
 #include <osmocom/core/application.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/aaa/auth.h>
 #include <ganc/io/log.h>
 #include <ganc/radius/packet.h>
+
+#include "../../src/aaa/auth.h"
 
 #include "fuzz.h"
 

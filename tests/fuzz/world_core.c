@@ -6,8 +6,8 @@
 #include <osmocom/gprs/gprs_ns2.h>
 #include <osmocom/sigtran/osmo_ss7.h>
 
-#include <ganc/cn/conn.h>
-#include <ganc/cn/gb.h>
+#include <ganc/cn/gb/gb.h>
+#include <ganc/cn/sccp/conn.h>
 
 #include "world.h"
 

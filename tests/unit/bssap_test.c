@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Messages from the MSC (TS 48.008), and the choice of an AMR configuration. */
-#include <ganc/csr/codec.h>
 #include <ganc/media/media.h>
+
+#include "../../src/ganc/csr/codec.h"
 
 #include "check.h"
 

@@ -4,7 +4,7 @@
 
 #include <osmocom/core/crc32gen.h>
 
-#include <ganc/ms/ms.h>
+#include "../../src/ms/ms.h"
 
 #include "check.h"
 

@@ -2,7 +2,7 @@
 /* The indexed look-up of rules must always agree with trying each rule in turn, and must not try them all. */
 #include <osmocom/core/talloc.h>
 
-#include <ganc/rc/rule.h>
+#include <ganc/rc/policy/rule.h>
 
 #include "check.h"
 

@@ -3,7 +3,8 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/geo/table.h>
-#include <ganc/geo/value.h>
+
+#include "../../src/lib/geo/value.h"
 
 #include "check.h"
 

@@ -55,11 +55,12 @@ struct app_setting {
 	bool (*may_set)(struct vty *vty); /* optional; says why not */
 };
 
-#define SETTING(type, member, name_, help_, ...)                                    \
-	{                                                                           \
-		.name = (name_), .help = (help_), .offset = offsetof(type, member), \
-		.size = sizeof(((type *)0)->member), __VA_ARGS__                    \
-	}
+#define SETTING(type, member, name_, help_, ...) \
+	{ .name = (name_),                       \
+	  .help = (help_),                       \
+	  .offset = offsetof(type, member),      \
+	  .size = sizeof(((type *)0)->member),   \
+	  __VA_ARGS__ }
 
 /* The settings are those of `object`, or if that is NULL, of the object whose node the VTY is in. */
 void app_settings_install(int node, const struct app_setting *settings, void *object);

@@ -13,7 +13,7 @@ struct cbs_config {
 enum cbs_counter {
 	CBS_CTR_WRITTEN,
 	CBS_CTR_REFUSED,
-	CBS_CTR_ROUNDS,
+	CBS_CTR_REPETITIONS,
 	CBS_CTR_LATE,
 	CBS_CTR_SENT,
 	CBS_CTR_SKIPPED,
@@ -37,3 +37,17 @@ extern void *cbs_ctx;
 
 void cbs_init(void *ctx);
 struct osmo_stat_item *cbs_stat(enum cbs_stat stat);
+
+/* Call this when a handset has registered, updated its registration, or gone. */
+void cbs_handset_changed(struct rc_ms *ms);
+
+/* The link to the cell broadcast centre */
+#define CBC_LINK_KIND "cbc"
+
+/* `state_changed` is called whenever the link goes up or down. Logs what is wrong. */
+bool cbc_start(void (*state_changed)(bool up));
+void cbc_stop(void);
+bool cbc_is_up(void);
+bool cbc_is_configured(void);
+
+void cbs_vty_init(void);

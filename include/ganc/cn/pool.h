@@ -58,8 +58,6 @@ struct cn_subscriber {
 
 extern struct llist_head cn_pools;
 
-void cn_pool_init(void *ctx);
-
 /* Creates it on first use. */
 struct cn_pool *cn_pool_of(const char *kind);
 void cn_pool_join(struct cn_member *member, const char *kind, unsigned int nr,

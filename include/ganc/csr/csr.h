@@ -2,7 +2,7 @@
 /* GA-CSR (TS 44.318 clause 7), joined to the A interface. */
 #pragma once
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/sccp/link.h>
 #include <ganc/rc/rc.h>
 
 #define CSR_LINK_KIND "msc"
@@ -58,3 +58,7 @@ struct cn_link *csr_link_create(unsigned int nr);
 
 /* An MSC pages through an SGSN. `tmsi` may be GSM_RESERVED_TMSI, and `cn_id` CN_NO_ID. */
 void csr_page_over_gs(uint16_t cn_id, const char *imsi, uint32_t tmsi, uint8_t channel_needed);
+
+/* vty.c */
+struct vty;
+void csr_vty_show_handset(struct vty *vty, const struct rc_ms *ms);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The tables that drive the codec. For src/gan/ and its tests only.
+/* The tables that drive the codec.
  *
  * A message is a list of rows, one for each IE. An IE is a list of fields, as in its figure. Each field has a coding,
  * which reads, writes and prints one kind of value. Rows and fields find their values by offset. */
@@ -102,11 +102,13 @@ struct gan_msg_def {
 #define GAN_MEMBER_SIZE(type, member) sizeof(((type *)0)->member)
 
 /* Rows. GAN_ROW_BASE is the type that `member` belongs to. */
-#define GAN_ROW(presence_, member, iei_, flag_offset_, ...)                                               \
-	{                                                                                                 \
-		.iei = GAN_IE_##iei_, .presence = (presence_), .offset = offsetof(GAN_ROW_BASE, member),  \
-		.size = GAN_MEMBER_SIZE(GAN_ROW_BASE, member), .flag_offset = (flag_offset_), __VA_ARGS__ \
-	}
+#define GAN_ROW(presence_, member, iei_, flag_offset_, ...) \
+	{ .iei = GAN_IE_##iei_,                             \
+	  .presence = (presence_),                          \
+	  .offset = offsetof(GAN_ROW_BASE, member),         \
+	  .size = GAN_MEMBER_SIZE(GAN_ROW_BASE, member),    \
+	  .flag_offset = (flag_offset_),                    \
+	  __VA_ARGS__ }
 #define GAN_FLAG_OF(member) offsetof(GAN_ROW_BASE, member##_present)
 #define MANDATORY(member, iei, ...) GAN_ROW(GAN_ROW_MANDATORY, member, iei, GAN_NO_FLAG, __VA_ARGS__)
 /* For a member that another message has as optional, or that is forgiven. */

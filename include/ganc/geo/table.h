@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* A table of positions. Its ranges may lie within each other, and the narrowest one counts.
  *
- * Tables are read in a thread of their own, so nothing in src/geo/ uses talloc, logs, or has a static buffer. */
+ * Tables are read in a thread of their own, so nothing in this layer uses talloc, logs, or has a static buffer. */
 #pragma once
 
 #include <ganc/gan/position.h>
@@ -48,9 +48,6 @@ void geo_table_print(FILE *out, const struct geo_table *table);
 /* "PATH:LINE: TEXT". Returns `buf`. */
 const char *geo_fault_str(char *buf, size_t size, const char *path, const struct geo_fault *fault);
 
-/* The rest is for src/geo/. The first always returns false. */
+/* Adds a fault, and returns false. */
 __attribute__((format(printf, 3, 4))) bool geo_fail(struct geo_faults *faults, unsigned int line, const char *format,
 						    ...);
-
-/* Sorts the rows, drops repeated ones, and finds those that contradict each other. */
-void geo_table_index(struct geo_table *table, struct geo_faults *faults);

@@ -39,7 +39,7 @@ bool io_stream_is_connected(const struct io_stream *stream);
 size_t io_stream_queued(const struct io_stream *stream);
 
 /* Has TCP test a quiet connection, and end it after three periods without an answer. */
-void io_stream_probe(struct io_stream *stream, int period_s);
+void io_stream_keep_alive(struct io_stream *stream, int period_s);
 
 /* Lets go of the stream, which lingers briefly so that what was sent arrives. No callback follows. */
 void io_stream_close(struct io_stream *stream);

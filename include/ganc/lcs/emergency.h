@@ -7,7 +7,7 @@
 
 #include <time.h>
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/sccp/link.h>
 #include <ganc/lcs/lcs.h>
 
 struct lcs_emergency {

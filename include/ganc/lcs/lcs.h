@@ -56,6 +56,7 @@ extern void *lcs_ctx;
 #define LCS_COUNT(counter) rate_ctr_inc2(lcs_counters, LCS_CTR_##counter)
 
 void lcs_init(void *ctx, const struct lcs_hooks *hooks);
+void lcs_vty_init(void);
 struct osmo_stat_item *lcs_stat(enum lcs_stat stat);
 
 /* fix.c */

@@ -91,7 +91,5 @@ const struct osmo_sockaddr *media_call_core_addr(const struct media_call *call);
 void media_call_start(struct media_call *call);
 void media_call_drop_plan(struct media_call *call);
 
-/* The rest is for src/media/: relay.c */
-void media_paths_start(struct media_call *call);
-void media_paths_stop(struct media_call *call);
-uint8_t media_mode_request_for(const struct media_call *call, enum media_side to);
+/* NULL if its speech is not converted. */
+const char *media_call_transcoder_name(const struct media_call *call);

@@ -25,7 +25,7 @@ bool rtp_parse(struct rtp_packet *packet, const uint8_t *data, size_t len);
 void rtp_write_header(uint8_t *data, const struct rtp_packet *packet);
 void rtp_replace_payload_type(uint8_t *data, uint8_t payload_type);
 
-enum rtp_arrival { RTP_IN_ORDER, RTP_AFTER_GAP, RTP_LATE, RTP_DUPLICATE };
+enum rtp_order { RTP_IN_ORDER, RTP_AFTER_GAP, RTP_LATE, RTP_DUPLICATE };
 
 /* Zeroed, it is ready for use. The counts go on when the source changes. */
 struct rtp_reception {
@@ -44,7 +44,7 @@ struct rtp_reception {
 };
 
 /* `now` is in the ticks of the packet's timestamp. */
-enum rtp_arrival rtp_receive(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now);
+enum rtp_order rtp_receive(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now);
 
 /* Updates the recent loss if enough packets were due since the last time, and says whether it did. */
 bool rtp_measure_loss(struct rtp_reception *reception);

@@ -30,7 +30,7 @@ struct media_sequencer {
 
 /* Returns how many frames it has only from their repetition. */
 unsigned int media_sequencer_put(struct media_sequencer *sequencer, const struct rtp_packet *packet,
-				 const struct media_payload *payload, enum rtp_arrival arrival);
+				 const struct media_payload *payload, enum rtp_order order);
 
 /* Stops waiting for the frames that are overdue by more than that. */
 void media_sequencer_give_up(struct media_sequencer *sequencer, unsigned int patience_ms);

@@ -2,13 +2,13 @@
 /* GA-PSR (TS 44.318 clause 8), joined to the Gb interface. */
 #pragma once
 
-#include <ganc/cn/gb.h>
+#include <ganc/cn/gb/gb.h>
 #include <ganc/rc/cell.h>
 
 enum psr_timer {
 	PSR_T_CHANNEL = -1,
-	PSR_T_DEPARTURE = -2,
-	PSR_T_ARRIVAL = -3,
+	PSR_T_OUT_COMPLETE = -2,
+	PSR_T_IN_COMPLETE = -3,
 };
 
 enum psr_counter {
@@ -98,3 +98,9 @@ bool psr_resume(struct rc_ms *ms);
 
 /* Forgets a suspension without a word to the SGSN. The handset resumes by a routing area update (TS 23.060 16.2.1). */
 void psr_leave_suspended(struct rc_ms *ms);
+
+/* vty.c. The summary is for CTRL. */
+struct vty;
+void psr_vty_init(void);
+void psr_vty_show_handset(struct vty *vty, const struct rc_ms *ms);
+const char *psr_ms_summary(void *ctx, const struct rc_ms *ms);

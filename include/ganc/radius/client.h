@@ -11,7 +11,7 @@
 struct radius_client {
 	struct radius_peer peer;
 
-	/* The rest is for client.c. */
+	/* Private */
 	struct io_udp udp; /* opened by the first request */
 	struct radius_request *in_flight[UINT8_MAX + 1]; /* by identifier */
 	struct llist_head waiting; /* for an identifier */

@@ -13,7 +13,7 @@ struct radius_exchange {
 	struct osmo_sockaddr from;
 	char *secret;
 
-	/* The rest is for server.c. */
+	/* Private */
 	struct radius_server *server;
 	struct hlist_node by_request;
 	struct llist_head answered;
@@ -25,7 +25,7 @@ struct radius_exchange {
 struct radius_server {
 	enum radius_code takes; /* and Status-Server */
 	const struct llist_head *clients;
-	/* It must call radius_answer() or radius_ignore(), now or later. The exchange lasts until then. */
+	/* It must call radius_respond() or radius_ignore(), now or later. The exchange lasts until then. */
 	void (*received)(struct radius_exchange *exchange);
 	struct io_udp udp;
 };
@@ -33,7 +33,7 @@ struct radius_server {
 /* Logs what is wrong. */
 bool radius_server_open(struct radius_server *server, const struct osmo_sockaddr *local);
 
-void radius_answer(struct radius_exchange *exchange, struct radius_buf *response);
+void radius_respond(struct radius_exchange *exchange, struct radius_buf *response);
 
 /* With a response that has nothing more to say than its code. */
 void radius_acknowledge(struct radius_exchange *exchange, enum radius_code code);

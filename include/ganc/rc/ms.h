@@ -4,7 +4,7 @@
 
 #include <ganc/io/log.h>
 #include <ganc/io/stream.h>
-#include <ganc/rc/verdict.h>
+#include <ganc/rc/policy/decision.h>
 
 enum rc_ms_state {
 	RC_MS_UNREGISTERED,
@@ -19,7 +19,7 @@ extern const struct value_string rc_ms_state_names[];
 struct rc_orders {
 	GAN_OPTIONAL(enum gan_register_cause, deregister);
 	struct rc_peer *redirect;
-	bool judge_again;
+	bool decide_again;
 };
 
 struct rc_emergency {
@@ -59,7 +59,7 @@ struct rc_ms {
 	uint64_t told_fingerprint;
 	struct llist_head backlog; /* what was sent while it awaited synchronization */
 	unsigned int backlog_count;
-	struct llist_head turn; /* empty unless it waits for the pacer */
+	struct llist_head turn; /* empty unless it waits for its turn to get its orders */
 	struct rc_orders orders;
 	void *service[GAN_PD_COUNT];
 	struct llist_head listening; /* empty unless it gets cell broadcasts */
@@ -94,19 +94,3 @@ bool rc_ms_within_rate(struct rc_ms *ms);
 
 /* The TMSI, unless that is GSM_RESERVED_TMSI. */
 struct osmo_mobile_identity rc_ms_paging_identity(const struct rc_ms *ms, uint32_t tmsi);
-
-/* The rest is for src/rc/. */
-struct rc_ms *rc_ms_create(const struct osmo_sockaddr *source);
-void rc_ms_register(struct rc_ms *ms, enum gan_mode mode);
-void rc_ms_set_cell(struct rc_ms *ms, struct rc_cell *cell);
-void rc_ms_told_system_info(struct rc_ms *ms);
-
-/* Releases all that the registration held, and keeps the connection. */
-void rc_ms_unregister(struct rc_ms *ms);
-void rc_ms_connection_broke(struct rc_ms *ms, int error);
-
-/* The connection of `newcomer`, which is freed, becomes that of the registered handset. */
-void rc_ms_resume(struct rc_ms *ms, struct rc_ms *newcomer, const struct gan_state *state);
-
-/* Releases everything, and closes the connection. */
-void rc_ms_free(struct rc_ms *ms);

@@ -12,12 +12,12 @@ struct rc_drain {
 
 extern const struct rc_drain *const rc_drain;
 
-void rc_pacer_start(void);
+void rc_orders_start(void);
 
 /* These take effect in the handset's turn. A redirect also waits until it is idle. NULL stands for all handsets. */
 void rc_order_deregister(struct rc_ms *ms, enum gan_register_cause cause);
 void rc_order_redirect(struct rc_ms *ms, struct rc_peer *peer);
-void rc_order_judge_again(struct rc_ms *ms);
+void rc_order_decide_again(struct rc_ms *ms);
 
 /* Has each handset told what has changed for it. */
 void rc_order_refresh(void);
@@ -25,7 +25,7 @@ void rc_order_refresh(void);
 void rc_drain_set(bool active, struct rc_peer *to);
 
 /* What a handset is told while we drain. */
-struct rc_verdict rc_drain_verdict(void);
+struct rc_decision rc_drain_decision(void);
 
 /* Services call this when a handset's connection ends. */
 void rc_ms_idle(struct rc_ms *ms);

@@ -118,7 +118,7 @@ extern struct osmo_stat_item_group *rc_stats;
 struct rc_applicant;
 struct rc_cell;
 struct rc_ms;
-struct rc_verdict;
+struct rc_decision;
 
 /* A protocol that runs on a registration: GA-CSR, GA-PSR or GA-RRC. Its state is in ms->service[its discriminator]. */
 struct rc_service {
@@ -142,7 +142,7 @@ struct rc_hooks {
 	/* It has registered or gone, or its cell or its wishes may be new. */
 	void (*handset_changed)(struct rc_ms *ms);
 	/* 6.2.2.1: whether its address is that of its own tunnel. */
-	bool (*admits)(const struct rc_applicant *applicant, struct rc_verdict *refusal);
+	bool (*admits)(const struct rc_applicant *applicant, struct rc_decision *refusal);
 };
 
 extern struct rc_hooks rc_hooks;

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* Puts a verdict to the handset, and keeps the books. Unless it stays, the handset is freed. */
+/* Puts a decision to the handset, and keeps the books. Unless it stays, the handset is freed. */
 #pragma once
 
 #include <ganc/rc/ms.h>
 
-void rc_answer_discovery(struct rc_ms *ms, const struct rc_verdict *verdict);
-void rc_answer_registration(struct rc_ms *ms, const struct rc_verdict *verdict);
+void rc_respond_to_discovery(struct rc_ms *ms, const struct rc_decision *decision);
+void rc_respond_to_registration(struct rc_ms *ms, const struct rc_decision *decision);
 
-/* For a handset that is registered: a verdict other than to accept. */
-void rc_send_away(struct rc_ms *ms, const struct rc_verdict *verdict);
+/* For a handset that is registered: a decision other than to accept. */
+void rc_send_away(struct rc_ms *ms, const struct rc_decision *decision);
 
 /* `reason` must last. */
 void rc_deregister(struct rc_ms *ms, enum gan_register_cause cause, const char *reason);

@@ -2,7 +2,7 @@
 /* GA-RRC (TS 44.318 clause 8a), joined to IuCS and IuPS. */
 #pragma once
 
-#include <ganc/cn/ranap.h>
+#include <ganc/cn/iu/ranap.h>
 #include <ganc/rc/rc.h>
 
 enum rrc_iuup_start { RRC_IUUP_AT_RAB_SETUP, RRC_IUUP_AT_CONNECT };
@@ -84,3 +84,8 @@ struct cn_link *rrc_link_create(enum ranap_domain domain, unsigned int nr);
 
 /* Opens the socket for GTP-U. Logs what is wrong. */
 bool rrc_gtp_start(void);
+
+/* vty.c */
+struct vty;
+void rrc_vty_init(void);
+void rrc_vty_show_handset(struct vty *vty, const struct rc_ms *ms);

@@ -23,6 +23,8 @@ struct segw_hooks {
 	bool (*in_use)(const char *imsi, const struct osmo_sockaddr *inner);
 	/* The address is no longer that subscriber's. `reason` lasts. */
 	void (*revoked)(const char *imsi, const struct osmo_sockaddr *inner, const char *reason);
+	/* Why the settings, as they are, leave Up open to anybody; or NULL. */
+	const char *(*why_exposed)(void);
 };
 
 enum segw_counter {
@@ -49,3 +51,8 @@ extern struct osmo_stat_item *segw_tunnel_gauge;
 #define SEGW_COUNT(counter) rate_ctr_inc2(segw_counters, SEGW_CTR_##counter)
 
 void segw_init(void *ctx, const struct segw_hooks *hooks);
+
+/* vty.c */
+struct vty;
+void segw_vty_init(void);
+void segw_vty_show_tunnel(struct vty *vty, const struct osmo_sockaddr *inner);

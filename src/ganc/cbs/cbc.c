@@ -5,15 +5,16 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cbs/cbc.h>
 #include <ganc/io/listener.h>
+
+#include "cbc.h"
 
 #define RETRY_MS 1000
 #define CONNECT_TIMEOUT_MS 10000
 #define CELL_CHECK_MS 1000
 #define KEEP_ALIVE_PERIODS 3
 /* For a CBC that sends no keep-alives of its own. */
-#define PROBE_PERIOD_S 30
+#define TCP_KEEP_ALIVE_S 30
 
 static void connect_to_cbc(struct io_timer *timer);
 static void fell_silent(struct io_timer *timer);
@@ -31,6 +32,11 @@ static uint64_t allowed_silence_ms; /* 0 for any */
 static struct io_timer connect_timer = { .expired = connect_to_cbc };
 static struct io_timer silence_timer = { .expired = fell_silent };
 static struct io_timer cell_timer = { .expired = check_cells };
+
+bool cbc_is_configured(void)
+{
+	return cbc_config->mode != CBC_NONE;
+}
 
 bool cbc_is_up(void)
 {
@@ -76,7 +82,7 @@ static void fell_silent(struct io_timer *timer)
 static void established(void)
 {
 	io_timer_stop(&silence_timer);
-	io_stream_probe(stream, PROBE_PERIOD_S);
+	io_stream_keep_alive(stream, TCP_KEEP_ALIVE_S);
 	LOG_LIMITED(DCBS, LOGL_NOTICE, "cbc: link is up");
 	set_up(true);
 	cbc_announce_restart();

@@ -2,9 +2,7 @@
 /* The link to the cell broadcast centre, and what it asks for over CBSP (TS 48.049). */
 #pragma once
 
-#include <ganc/cbs/cbsp.h>
-
-#define CBC_LINK_KIND "cbc"
+#include "cbsp.h"
 
 enum cbc_mode { CBC_NONE, CBC_CLIENT, CBC_SERVER };
 
@@ -18,13 +16,6 @@ extern const struct cbc_config *const cbc_config;
 
 /* Once started, it takes effect at once. If it cannot listen, it returns a negative errno and changes nothing. */
 int cbc_configure(const struct cbc_config *config);
-
-/* `state_changed` is called whenever the link goes up or down. Logs what is wrong. */
-bool cbc_start(void (*state_changed)(bool up));
-void cbc_stop(void);
-bool cbc_is_up(void);
-
-/* The rest is for src/cbs/. */
 
 /* cbc.c. The first takes the message. */
 void cbc_send(struct msgb *msg);

@@ -1,4 +1,16 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* Cell broadcast (TS 44.318 6.7), from a CBC or from the operator.
+ *
+ * cbc.c keeps the one TCP connection to the CBC, as client or as server. cbsp_decode.c turns what comes in into
+ * plain structs, and procedures.c writes, replaces, kills and reports on messages (TS 48.049). The VTY writes
+ * messages too.
+ *
+ * A message (message.c) has its pages, its cells, and a timer for its period. Each repetition (repetition.c) takes
+ * it to the listeners, which are the handsets that have asked for broadcasts. That is done a few at a time, the most
+ * urgent message first, so that speech is relayed in between. A handset whose queue is filling is passed over.
+ *
+ * This layer owns the messages. One is freed when its last cell is withdrawn; a finished one stays for the CBC to
+ * ask about, until its place is needed. A listener is only a list entry in its handset. */
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 
@@ -7,7 +19,7 @@
 static const struct rate_ctr_desc counter_descs[] = {
 	[CBS_CTR_WRITTEN] = { "message:written", "Messages taken for broadcast" },
 	[CBS_CTR_REFUSED] = { "message:refused", "Messages refused because of max-messages" },
-	[CBS_CTR_ROUNDS] = { "round:complete", "Times a message has gone to all its handsets" },
+	[CBS_CTR_REPETITIONS] = { "round:complete", "Times a message has gone to all its handsets" },
 	[CBS_CTR_LATE] = { "round:late", "Repetitions that were due before the last round had ended" },
 	[CBS_CTR_SENT] = { "handset:sent", "Messages sent to handsets" },
 	[CBS_CTR_SKIPPED] = { "handset:skipped", "Messages withheld because too much waited for the handset" },

@@ -8,7 +8,7 @@
 #include <osmocom/core/msgb.h>
 #include <osmocom/gsm/cbsp.h>
 
-#include <ganc/cbs/message.h>
+#include "message.h"
 
 #define CBSP_HEADER_LEN 4
 #define CBSP_MAX_MSG_LEN 60000
@@ -50,7 +50,7 @@ bool cbsp_decode(struct cbsp_request *request, const uint8_t *data, size_t len);
 struct gsm0808_cell_id cbsp_cell_at(const struct cbsp_request *request, unsigned int index);
 
 /* The request's Failure message if any cell has failed, and otherwise its Complete message. */
-struct msgb *cbsp_answer(const struct cbsp_request *request, const struct cbsp_outcomes *outcomes);
+struct msgb *cbsp_response(const struct cbsp_request *request, const struct cbsp_outcomes *outcomes);
 struct msgb *cbsp_error_indication(const struct cbsp_request *request);
 
 /* With no cells, it is about all of them. */

@@ -4,7 +4,7 @@
 #include <osmocom/core/bits.h>
 #include <osmocom/gsm/tlv.h>
 
-#include <ganc/cbs/cbsp.h>
+#include "cbsp.h"
 
 #define IE(name) (1U << CBSP_IEI_##name)
 /* 8.2.8 */

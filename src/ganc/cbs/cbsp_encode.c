@@ -2,7 +2,7 @@
 #include <osmocom/core/bits.h>
 #include <osmocom/gsm/tlv.h>
 
-#include <ganc/cbs/cbsp.h>
+#include "cbsp.h"
 
 /* 8.2.10 */
 #define COUNT_OVERFLOWED 1
@@ -88,7 +88,7 @@ static void put_channel(struct msgb *msg, const struct cbsp_request *request)
 }
 
 /* 8.1.3. A request's type is followed by that of its Complete, and then by that of its Failure. */
-struct msgb *cbsp_answer(const struct cbsp_request *request, const struct cbsp_outcomes *outcomes)
+struct msgb *cbsp_response(const struct cbsp_request *request, const struct cbsp_outcomes *outcomes)
 {
 	bool is_query = request->type == CBSP_MSGT_LOAD_QUERY || request->type == CBSP_MSGT_MSG_STATUS_QUERY;
 	struct msgb *msg = begin(outcomes->count);

@@ -3,7 +3,7 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cbs/cells.h>
+#include "cells.h"
 
 /* Where it is, or belongs. */
 static unsigned int place_of(struct cbs_cells cells, uint32_t id)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cbs/round.h>
+#include "repetition.h"
 
 /* TS 23.041 9.4.1.2.2: the identifiers of ETWS, CMAS and the other public warning systems. */
 #define FIRST_WARNING_ID 4352
@@ -11,7 +11,7 @@
 
 LLIST_HEAD(cbs_messages);
 
-/* The period runs from start to start. When a round takes longer, the next one waits for its end. */
+/* The period runs from start to start. When a repetition takes longer, the next one waits for its end. */
 static void repeat(struct io_timer *timer)
 {
 	struct cbs_message *message = container_of(timer, struct cbs_message, repetition);
@@ -20,9 +20,9 @@ static void repeat(struct io_timer *timer)
 		CBS_COUNT(LATE);
 		return;
 	}
-	if (message->rounds_done + 1 != message->order.rounds)
+	if (message->repetitions_done + 1 != message->order.rounds)
 		io_timer_start(timer, message->order.period_ms);
-	cbs_round_begin(message);
+	cbs_repetition_begin(message);
 }
 
 static void finish(struct cbs_message *message)
@@ -31,15 +31,15 @@ static void finish(struct cbs_message *message)
 		osmo_stat_item_dec(cbs_stat(CBS_STAT_MESSAGES), 1);
 	message->finished = true;
 	io_timer_stop(&message->repetition);
-	cbs_round_cancel(message);
+	cbs_repetition_cancel(message);
 }
 
-void cbs_message_round_ended(struct cbs_message *message)
+void cbs_message_repetition_ended(struct cbs_message *message)
 {
-	CBS_COUNT(ROUNDS);
+	CBS_COUNT(REPETITIONS);
 	message->last_reach = message->reach;
 	LOGP(DCBS, LOGL_DEBUG, "Message %u has gone to %u handsets\n", message->order.reference.id, message->reach);
-	if (++message->rounds_done == message->order.rounds)
+	if (++message->repetitions_done == message->order.rounds)
 		finish(message);
 	else if (!io_timer_running(&message->repetition))
 		repeat(&message->repetition);
@@ -121,7 +121,7 @@ unsigned int cbs_load_percent(enum cbs_priority first, enum cbs_priority last)
 
 	llist_for_each_entry(message, &cbs_messages, entry) {
 		const struct cbs_order *order = &message->order;
-		double reach = message->rounds_done ? message->last_reach : cbs_listener_count();
+		double reach = message->repetitions_done ? message->last_reach : cbs_listener_count();
 
 		if (!message->finished && order->priority >= first && order->priority <= last)
 			per_second += reach * IO_MS_PER_S / order->period_ms;

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The messages that are being broadcast. Each repetition is a round, which takes the message to each handset
+/* The messages that are being broadcast. Each repetition takes the message to each handset
  * in turn. */
 #pragma once
 
 #include <ganc/cbs/cbs.h>
-#include <ganc/cbs/cells.h>
 #include <ganc/gan/page.h>
+
+#include "cells.h"
 
 /* Messages of different kinds are different, even with the same numbers. */
 enum cbs_kind {
@@ -42,10 +43,10 @@ struct cbs_message {
 	struct cbs_cells cells;
 	struct io_timer repetition;
 	bool finished; /* it stays for the CBC to ask about, until its place is needed */
-	unsigned int rounds_done;
-	unsigned int last_reach; /* the handsets of the last round */
+	unsigned int repetitions_done;
+	unsigned int last_reach; /* the handsets of the last repetition */
 
-	/* During a round */
+	/* During a repetition */
 	struct llist_head turn;
 	struct llist_head *cursor; /* the listener that was last looked at */
 	unsigned int reach;
@@ -53,7 +54,7 @@ struct cbs_message {
 
 extern struct llist_head cbs_messages;
 
-/* Starts its first round, and copies the cells. NULL if there is no room. */
+/* Starts its first repetition, and copies the cells. NULL if there is no room. */
 struct cbs_message *cbs_message_create(const struct cbs_order *order, struct cbs_cells cells);
 void cbs_message_free(struct cbs_message *message);
 
@@ -66,5 +67,5 @@ void cbs_message_withdraw(struct cbs_message *message, struct cbs_cells cells);
 /* The share of the pace that the messages of these priorities need, up to 100. */
 unsigned int cbs_load_percent(enum cbs_priority first, enum cbs_priority last);
 
-/* For round.c. */
-void cbs_message_round_ended(struct cbs_message *message);
+/* For repetition.c. */
+void cbs_message_repetition_ended(struct cbs_message *message);

@@ -3,7 +3,7 @@
 #include <osmocom/core/select.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cbs/cbc.h>
+#include "cbc.h"
 
 /* The cells that the CBC has been told of. */
 static struct cbs_cells announced;
@@ -151,7 +151,7 @@ static struct cbs_reference look_up_old(struct job *job)
 		if (!message)
 			fail(outcome, CBSP_CAUSE_MSG_REF_NOT_IDENTIFIED);
 		outcome->rounds_present = message && tells_counts;
-		outcome->rounds = message ? message->rounds_done : 0;
+		outcome->rounds = message ? message->repetitions_done : 0;
 	}
 	return old;
 }
@@ -213,7 +213,7 @@ static void serve(const struct cbsp_request *request)
 	default:
 		cbc_expect_keep_alive(request->keep_alive_s);
 	}
-	cbc_send(cbsp_answer(request, &job.outcomes));
+	cbc_send(cbsp_response(request, &job.outcomes));
 }
 
 void cbc_rx(const uint8_t *data, size_t len)

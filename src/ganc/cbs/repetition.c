@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <string.h>
 
-#include <ganc/cbs/round.h>
+#include "repetition.h"
 
 /* A tenth of a speech frame. */
 #define TICK_MS 2
@@ -19,7 +19,7 @@ static void tick(struct io_ticker *ticker, uint64_t periods);
 static void start_ticking(struct io_timer *timer);
 
 static LLIST_HEAD(listeners);
-/* The messages whose round is open, the most urgent first. */
+/* The messages whose repetition is open, the most urgent first. */
 static LLIST_HEAD(queue);
 static struct io_ticker ticker = { .io_fd.fd = -1, .tick = tick };
 static struct io_timer retry = { .expired = start_ticking };
@@ -62,7 +62,7 @@ static uint16_t serial_on_up(const struct cbs_reference *reference)
 	return reference->serial ^ (reference->kind == CBS_EMERGENCY ? HIGHEST_FREE_CODE_BIT : 0);
 }
 
-/* 6.7. Returns whether the round has ended. */
+/* 6.7. Returns whether the repetition has ended. */
 static bool carry_on(struct cbs_message *message, unsigned int sends)
 {
 	const struct cbs_order *order = &message->order;
@@ -98,8 +98,8 @@ static void tick(struct io_ticker *self, uint64_t periods)
 	credit = credit % TICKS_PER_S + cbs_config.pace;
 	if (!carry_on(message, credit / TICKS_PER_S))
 		return;
-	cbs_round_cancel(message);
-	cbs_message_round_ended(message);
+	cbs_repetition_cancel(message);
+	cbs_message_repetition_ended(message);
 }
 
 static void start_ticking(struct io_timer *timer)
@@ -115,10 +115,10 @@ static void start_ticking(struct io_timer *timer)
 /* Within a priority, news goes before repetitions. */
 static unsigned int rank_of(const struct cbs_message *message)
 {
-	return 2 * message->order.priority + (message->rounds_done > 0);
+	return 2 * message->order.priority + (message->repetitions_done > 0);
 }
 
-void cbs_round_begin(struct cbs_message *message)
+void cbs_repetition_begin(struct cbs_message *message)
 {
 	struct llist_head *before = queue.prev;
 
@@ -130,7 +130,7 @@ void cbs_round_begin(struct cbs_message *message)
 	start_ticking(&retry);
 }
 
-void cbs_round_cancel(struct cbs_message *message)
+void cbs_repetition_cancel(struct cbs_message *message)
 {
 	if (!message->cursor)
 		return;

@@ -3,10 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/cbs/cbc.h>
-#include <ganc/cbs/round.h>
-#include <ganc/ganc/vty.h>
 #include <ganc/io/hash.h>
+#include <ganc/vty/vty.h>
+
+#include "cbc.h"
+#include "repetition.h"
 
 /* TS 23.041 9.4.1.2.1: valid in the whole network, so that a handset shows it once, whichever cells it passes. */
 #define PLMN_WIDE 0x4000
@@ -169,7 +170,7 @@ DEFUN(show_broadcast, show_broadcast_cmd, "show broadcast", SHOW_STR "The link t
 
 		vty_line(vty, "%-5u 0x%04x %-8s %-10s %-5u %-5u %-7.1f %-6u %-6u %-7u %s", order->reference.id,
 			 order->reference.serial, kinds[order->reference.kind], priorities[order->priority],
-			 order->contents.count, message->cells.count, order->period_ms / 1e3, message->rounds_done,
+			 order->contents.count, message->cells.count, order->period_ms / 1e3, message->repetitions_done,
 			 order->rounds, message->last_reach, message->finished ? "finished" : state);
 	}
 	return CMD_SUCCESS;
@@ -192,7 +193,7 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_broadcast_init(void)
+void cbs_vty_init(void)
 {
 	static struct cmd_node node = { BROADCAST_NODE, "%s(config-broadcast)# ", 1 };
 

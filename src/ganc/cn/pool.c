@@ -6,7 +6,8 @@
 #include <osmocom/core/talloc.h>
 #include <osmocom/gsm/protocol/gsm_23_003.h>
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/cn.h>
+#include <ganc/cn/pool.h>
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
 #include <ganc/io/rendezvous.h>
@@ -27,13 +28,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 };
 
 LLIST_HEAD(cn_pools);
-static void *pool_ctx;
 static DEFINE_HASHTABLE(pagings, 12);
-
-void cn_pool_init(void *ctx)
-{
-	pool_ctx = ctx;
-}
 
 static struct cn_pool *find_pool(const char *kind)
 {
@@ -52,7 +47,7 @@ struct cn_pool *cn_pool_of(const char *kind)
 
 	if (pool)
 		return pool;
-	pool = talloc(pool_ctx, struct cn_pool);
+	pool = talloc(cn_ctx, struct cn_pool);
 	OSMO_ASSERT(pool);
 	*pool = (struct cn_pool){
 		.kind = talloc_strdup(pool, kind),
@@ -130,7 +125,7 @@ void cn_pool_note_paging(struct cn_member *member, const char *imsi)
 	if (!cn_pool_has_choice(member->pool))
 		return;
 	if (!paging) {
-		paging = talloc(pool_ctx, struct paging);
+		paging = talloc(cn_ctx, struct paging);
 		OSMO_ASSERT(paging);
 		*paging = (struct paging){ .expiry.expired = forget_paging };
 		OSMO_STRLCPY_ARRAY(paging->imsi, imsi);

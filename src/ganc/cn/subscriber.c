@@ -3,7 +3,7 @@
 #include <osmocom/gsm/gsm48.h>
 #include <osmocom/gsm/protocol/gsm_04_08_gprs.h>
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/pool.h>
 
 /* TS 24.008 10.5.5.20 */
 #define SERVICE_TYPE_OF(octet) ((octet) >> 4 & 7)

@@ -1,13 +1,10 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The "pool" node, and the commands that make a link a member of its pool. */
 #include <inttypes.h>
 #include <stdlib.h>
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cn/gb.h>
-#include <ganc/cn/link.h>
-#include <ganc/ganc/vty.h>
+#include <ganc/cn/vty.h>
 
 #define NRI_HELP "Network resource identifiers (TS 23.236)\n"
 #define OWN_HELP NRI_HELP "Add to those that this node puts into temporary identities\nRemove from them\n"
@@ -17,10 +14,15 @@
 #define CN_ID_HELP "The MSC's CN-Id, by which an SGSN names it in paging over Gs\n"
 #define ROW_FORMAT "%-4s %-3s %-6s %-7s %-10s %-10s %-10s %-10s %-10s %s"
 
+void cn_vty_enter_link(struct vty *vty, enum ganc_vty_node node, void *link, struct cn_member *member)
+{
+	ganc_vty_enter(vty, node, link);
+	vty->index_sub = member;
+}
+
 static struct cn_member *member_at(const struct vty *vty)
 {
-	return vty->node == SGSN_NODE ? &((struct gb_link *)vty->index)->member :
-					&((struct cn_link *)vty->index)->member;
+	return vty->index_sub;
 }
 
 static bool fit_in(const struct osmo_nri_ranges *nris, unsigned int bits)
@@ -147,7 +149,7 @@ DEFUN(show_pools, show_pools_cmd, "show pools", SHOW_STR "The nodes of the core,
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_member_write(struct vty *vty, const struct cn_member *member)
+void cn_vty_member_write(struct vty *vty, const struct cn_member *member)
 {
 	vty_line(vty, " weight %u", member->weight);
 	write_nris(vty, "nri", member->nris);
@@ -169,7 +171,7 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_pool_init(void)
+void cn_vty_init(void)
 {
 	static struct cmd_node node = { POOL_NODE, "%s(config-pool)# ", 1 };
 
@@ -178,10 +180,14 @@ void ganc_vty_pool_init(void)
 	install_node(&node, write_config);
 	install_element(POOL_NODE, &nri_bitlen_cmd);
 	install_element(POOL_NODE, &null_nri_cmd);
-	install_element(LINK_NODE, &own_nri_cmd);
-	install_element(LINK_NODE, &weight_cmd);
-	install_element(LINK_NODE, &cn_id_cmd);
-	install_element(LINK_NODE, &no_cn_id_cmd);
-	install_element(SGSN_NODE, &own_nri_cmd);
-	install_element(SGSN_NODE, &weight_cmd);
+}
+
+void cn_vty_member_install(enum ganc_vty_node node, bool with_cn_id)
+{
+	install_element(node, &own_nri_cmd);
+	install_element(node, &weight_cmd);
+	if (!with_cn_id)
+		return;
+	install_element(node, &cn_id_cmd);
+	install_element(node, &no_cn_id_cmd);
 }

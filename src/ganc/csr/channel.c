@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Traffic channel assignment (7.4; TS 48.008 3.1.1), and its modification (7.10). */
-#include <ganc/csr/conn.h>
 #include <ganc/gan/amr.h>
 #include <ganc/lcs/emergency.h>
+
+#include "conn.h"
 
 void csr_channel_close(struct csr_channel *channel)
 {

@@ -6,8 +6,9 @@
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 
-#include <ganc/csr/conn.h>
 #include <ganc/gan/mac.h>
+
+#include "conn.h"
 
 #define NO_ALGORITHM (-1)
 

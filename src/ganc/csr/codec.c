@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-#include <ganc/csr/codec.h>
 #include <ganc/media/data.h>
 #include <ganc/media/media.h>
+
+#include "codec.h"
 
 /* TS 44.018 10.5.2.6 */
 #define MODE_SPEECH_V5 0x82

@@ -2,7 +2,7 @@
 /* What a traffic channel carries on Up and on A (TS 48.008 3.1.1, 3.2.2.103). */
 #pragma once
 
-#include <ganc/cn/bssap.h>
+#include <ganc/cn/a/bssap.h>
 #include <ganc/media/format.h>
 
 struct csr_codec {

@@ -4,10 +4,11 @@
 
 #include <osmocom/core/stats.h>
 
-#include <ganc/csr/conn.h>
 #include <ganc/gan/names.h>
 #include <ganc/lcs/request.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
+
+#include "conn.h"
 
 #define S(state) (1U << (state))
 
@@ -375,7 +376,7 @@ bool csr_conn_rx_up(struct csr_conn *conn, const struct gan_msg *msg)
 		[(uint8_t) GAN_CSR_RELEASE_COMPLETE] = CSR_EV_RX_RELEASE_COMPLETE,
 	};
 
-	return csr_arrival_rx(conn, msg) || csr_departure_rx_up(conn, msg) ||
+	return csr_handover_in_rx(conn, msg) || csr_handover_out_rx_up(conn, msg) ||
 	       dispatch(conn, events[(uint8_t)msg->type], msg) ||
 	       (msg->type == GAN_CSR_MODE_MODIFY_ACK && csr_rx_late_modify_ack(conn, &msg->channel));
 }
@@ -389,7 +390,8 @@ bool csr_conn_rx_a(struct csr_conn *conn, const struct bssap_msg *msg)
 		[BSS_MAP_MSG_ASSIGMENT_RQST] = CSR_EV_RX_ASSIGNMENT,
 	};
 
-	return csr_departure_rx_a(conn, msg) || dispatch(conn, msg->is_dtap ? CSR_EV_RX_DTAP : events[msg->type], msg);
+	return csr_handover_out_rx_a(conn, msg) ||
+	       dispatch(conn, msg->is_dtap ? CSR_EV_RX_DTAP : events[msg->type], msg);
 }
 
 struct csr_conn *csr_conn_create(struct rc_ms *ms, uint8_t establishment_cause)

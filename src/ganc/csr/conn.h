@@ -2,11 +2,12 @@
 /* The handset's side of a circuit switched connection. The MSC's side is a cn_conn, and either may end first. */
 #pragma once
 
-#include <ganc/csr/codec.h>
 #include <ganc/csr/csr.h>
-#include <ganc/csr/handover.h>
 #include <ganc/media/call.h>
 #include <ganc/rc/ms.h>
+
+#include "codec.h"
+#include "handover.h"
 
 enum csr_state {
 	CSR_ST_WAIT_FIRST_MESSAGE,
@@ -63,8 +64,6 @@ static inline struct csr_conn *csr_conn_of(const struct rc_ms *ms)
 {
 	return ms->service[GAN_PD_CSR];
 }
-
-/* The rest is for src/csr/. */
 
 /* csr.c. For a handset that believes in a connection which we do not have. */
 void csr_send_release(struct rc_ms *ms);

@@ -1,9 +1,25 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* GA-CSR outside a connection: its establishment (7.1), paging (7.3), and what GA-RC asks of it. */
+/* GA-CSR (TS 44.318 7), joined to the A interface. This file has what happens outside a connection: its
+ * establishment (7.1), paging (7.3), and what GA-RC asks.
+ *
+ * A connection has a state machine for each side, so that either can die and the other still cleans up: struct
+ * csr_conn (conn.c) towards the handset, and struct cn_conn towards the MSC. The latter is opened with the first
+ * layer 3 message. Each waiting state has a timer.
+ *
+ * A handset's message comes from GA-RC to rx() below, and the MSC's comes to transfer.c. Both become events of
+ * conn.c, which calls the procedure: transfer.c for layer 3, cipher.c, or channel.c with codec.c for an assignment.
+ * RR messages from a handset never reach the MSC. The ciphering MAC ties the MSC's key to the registered IMSI.
+ *
+ * A handover from GAN (handover_out.c) runs beside the other procedures, so that any failure leaves the call as it
+ * was. For one to GAN (handover_in.c), the MSC's connection waits until a handset shows its command.
+ *
+ * A csr_conn is freed with its FSM instance: after RELEASE COMPLETE, after a timeout, or with the registration. It
+ * owns the call's media. It only lets go of its cn_conn, which finishes the release by itself. */
 #include <osmocom/core/stats.h>
 
-#include <ganc/csr/conn.h>
 #include <ganc/lcs/emergency.h>
+
+#include "conn.h"
 
 struct osmo_tdef csr_timers[] = {
 	{ .T = CSR_T_ASSIGNMENT, .default_val = 5, .min_val = 1, .desc = "Wait for GA-CSR ACTIVATE CHANNEL ACK" },

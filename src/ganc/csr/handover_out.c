@@ -2,10 +2,11 @@
 /* Handover from GAN (7.8; TS 48.008 3.1.5.1, 3.1.5.3). Until the MSC releases it, the call goes on. */
 #include <string.h>
 
-#include <ganc/cn/bssap_handover.h>
-#include <ganc/cn/ranap_container.h>
-#include <ganc/csr/conn.h>
-#include <ganc/rc/target.h>
+#include <ganc/cn/a/handover.h>
+#include <ganc/cn/iu/container.h>
+#include <ganc/rc/handover/target.h>
+
+#include "conn.h"
 
 /* TS 44.018 10.5.2.7c */
 #define ENQUIRE_UTRAN_CLASSMARK_ONLY 0x88
@@ -34,12 +35,12 @@ static void timer_expired(struct io_timer *timer)
 	}
 }
 
-static void enter(struct csr_conn *conn, enum csr_departure_step step)
+static void enter(struct csr_conn *conn, enum csr_handover_out_step step)
 {
 	conn->handover.step = step;
 	conn->handover.timer.expired = timer_expired;
 	io_timer_start(&conn->handover.timer,
-		       rc_handover_timer_ms(step == CSR_COMMANDED ? RC_T_DEPARTURE : RC_T_PREPARATION));
+		       rc_handover_timer_ms(step == CSR_COMMANDED ? RC_T_OUT_COMPLETE : RC_T_PREPARATION));
 }
 
 static void send_required(struct csr_conn *conn, struct bssmap_handover_required required)
@@ -123,11 +124,11 @@ static void rx_utran_classmark(struct csr_conn *conn, struct gan_octets classmar
 		ask_for_utran(conn);
 }
 
-bool csr_departure_rx_up(struct csr_conn *conn, const struct gan_msg *msg)
+bool csr_handover_out_rx_up(struct csr_conn *conn, const struct gan_msg *msg)
 {
 	if (msg->type == GAN_CSR_UTRAN_CLASSMARK_CHANGE) {
 		rx_utran_classmark(conn, msg->utran_classmark);
-	} else if (msg->type == GAN_CSR_HANDOVER_INFORMATION && conn->cn && !conn->handover.is_arriving) {
+	} else if (msg->type == GAN_CSR_HANDOVER_INFORMATION && conn->cn && !conn->handover.is_incoming) {
 		rx_information(conn, &msg->candidates);
 	} else if (msg->type == GAN_CSR_HANDOVER_FAILURE && conn->handover.step == CSR_COMMANDED) {
 		/* 7.8.6 */
@@ -170,7 +171,7 @@ static void rx_command(struct csr_conn *conn, struct gan_octets command)
 		csr_conn_send_a(conn, bssmap_handover_failure(GSM0808_CAUSE_RADIO_INTERFACE_FAILURE_REVERSION, NULL));
 }
 
-bool csr_departure_rx_a(struct csr_conn *conn, const struct bssap_msg *msg)
+bool csr_handover_out_rx_a(struct csr_conn *conn, const struct bssap_msg *msg)
 {
 	if (msg->type == BSS_MAP_MSG_HANDOVER_CMD)
 		rx_command(conn, (struct gan_octets){ msg->layer3.data, msg->layer3.len });
@@ -191,13 +192,13 @@ int csr_handover_abort(struct csr_conn *conn, int cause)
 	if (has_left)
 		csr_hooks.leave_gprs_suspended(conn->ms);
 	io_timer_stop(&handover->timer);
-	if (handover->is_arriving)
+	if (handover->is_incoming)
 		rc_handover_note(GAN_MODE_A_GB, conn->cn ? RC_IN_HANDSET_FAILED : RC_IN_CLEARED, conn->ms->who.imsi,
 				 "the connection ends");
 	else if (has_left)
 		finish(conn, conn->cn ? RC_OUT_HANDSET_LEFT : RC_OUT_COMPLETE, NULL);
 	else if (handover->step != CSR_STAYING)
 		finish(conn, RC_OUT_CLEARED, "the connection ends");
-	handover->is_arriving = false;
+	handover->is_incoming = false;
 	return was_commanded ? CN_CAUSE_NONE : cause;
 }

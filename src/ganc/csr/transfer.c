@@ -2,11 +2,12 @@
 /* Opens the connection to the MSC, and carries layer 3 messages and classmarks over it (7.2, 7.3.3, 7.6). */
 #include <string.h>
 
-#include <ganc/csr/codec.h>
-#include <ganc/csr/conn.h>
 #include <ganc/gan/l3.h>
 #include <ganc/lcs/emergency.h>
 #include <ganc/lcs/request.h>
+
+#include "codec.h"
+#include "conn.h"
 
 /* The MSC waits for an answer to these two. */
 static void refuse_malformed(struct csr_conn *conn, const struct bssap_msg *msg)
@@ -39,7 +40,7 @@ static uint8_t rr_cause_of(const struct csr_conn *conn, enum gsm0808_cause cause
 {
 	if (cause == GSM0808_CAUSE_HANDOVER_SUCCESSFUL)
 		return GSM48_RR_CAUSE_NORMAL;
-	if (conn->handover.is_arriving || conn->handover.step == CSR_COMMANDED)
+	if (conn->handover.is_incoming || conn->handover.step == CSR_COMMANDED)
 		return GSM48_RR_CAUSE_CALL_CLEARED;
 	return cause == GSM0808_CAUSE_CALL_CONTROL ? GSM48_RR_CAUSE_NORMAL : GSM48_RR_CAUSE_ABNORMAL_UNSPEC;
 }

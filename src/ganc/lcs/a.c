@@ -4,8 +4,9 @@
 
 #include <osmocom/gsm/gsm0808.h>
 
-#include <ganc/cn/bssap.h>
-#include <ganc/lcs/request.h>
+#include <ganc/cn/a/bssap.h>
+
+#include "internal.h"
 
 /* 3.2.1.72. libosmogsm can write only one of the shapes that an SMLC may send. */
 static struct msgb *response(const struct lcs_result *result)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Location Reporting on Iu (TS 25.413 8.19, 8.20). */
-#include <ganc/lcs/request.h>
+#include "internal.h"
 
 static struct msgb *geographical_report(const struct lcs_result *result)
 {

@@ -1,4 +1,17 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* Location services and emergency calls (TS 43.318 8.21, 8.22).
+ *
+ * A handset's position is worked out whenever it is needed (fix.c): from what the handset says, or from the table of
+ * access points, of addresses or of macro cells. tables.c reads those in a thread, and puts a new table in the old
+ * one's place only if it is good as a whole.
+ *
+ * The core asks for a position on a subscriber's connection, by BSSMAP (a.c) or by RANAP (iu.c). request.c answers
+ * it from what we know, or asks the SMLC over Lb first (smlc.c).
+ *
+ * emergency.c sees each layer 3 message between a handset and the MSC. By those it knows an emergency call, applies
+ * the cell's policy, and keeps the record.
+ *
+ * A request belongs to its handset's connection, and is freed with it by lcs_connection_ended(). */
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 

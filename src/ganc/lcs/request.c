@@ -2,7 +2,8 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/lcs/emergency.h>
-#include <ganc/lcs/request.h>
+
+#include "internal.h"
 
 struct lcs_request *lcs_request_of(struct rc_ms *ms, enum ranap_domain domain, struct cn_conn *core)
 {

@@ -6,8 +6,9 @@
 #include <osmocom/gsm/bssmap_le.h>
 #include <osmocom/gsm/gsm0808.h>
 
-#include <ganc/cn/bssap.h>
-#include <ganc/lcs/request.h>
+#include <ganc/cn/a/bssap.h>
+
+#include "internal.h"
 
 /* 0.23.6, where Osmocom's defaults have it */
 #define DEFAULT_SMLC_PC (23 << 3 | 6)

@@ -10,7 +10,7 @@
 
 #include <ganc/lcs/lcs.h>
 #include <ganc/lcs/tables.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
 
 #define READER_NICENESS 10
 

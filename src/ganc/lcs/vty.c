@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The "location" node, the tables of positions, and the record of emergency calls. */
-#include <ganc/ganc/vty.h>
 #include <ganc/lcs/emergency.h>
 #include <ganc/lcs/tables.h>
+#include <ganc/vty/vty.h>
 
 #define TABLE_SYNTAX "table (access-points|addresses|macro-cells)"
 #define TABLE_HELP "A CSV file of positions\nBy MAC address\nBy range of public IP addresses\nBy macro cell or area\n"
@@ -85,7 +85,7 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_location_init(void)
+void lcs_vty_init(void)
 {
 	static struct cmd_node node = { LOCATION_NODE, "%s(config-location)# ", 1 };
 

@@ -2,9 +2,10 @@
 /* The transport channel: its activation (8.2, 8.3), its deactivation (8.4, 8.5), and its sequence numbers (8.7). */
 #include <ganc/gan/codec.h>
 #include <ganc/gan/text.h>
-#include <ganc/psr/handover.h>
 #include <ganc/rc/datagram.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
+
+#include "handover.h"
 
 /* A datagram from before an activation can arrive after it, and would make all that follow it look late. */
 #define MAX_LATE_IN_A_ROW 8

@@ -5,7 +5,7 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 #define MS_PER_CS 10
 #define NEVER UINT64_MAX

@@ -3,7 +3,7 @@
  *
  * The uplink (8.12) is measured in periods. Handsets that send little keep their rate, and the others share the rest
  * of the link to their SGSN. One that exceeds its share is told so, and what it sends beyond twice that is dropped. */
-#include <ganc/psr/handset.h>
+#include "handset.h"
 
 #define PERIOD_MS 250
 #define BITS_PER_OCTET 8

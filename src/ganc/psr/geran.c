@@ -4,7 +4,8 @@
 #include <osmocom/gsm/protocol/gsm_04_08.h>
 
 #include <ganc/gan/bits.h>
-#include <ganc/psr/geran.h>
+
+#include "geran.h"
 
 /* TS 44.060 11.2.0.1 */
 enum { PS_HANDOVER_COMMAND = 0x15, PSI1 = 0x31, PSI2 = 0x32, PSI14 = 0x3a };

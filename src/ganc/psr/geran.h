@@ -2,7 +2,7 @@
 /* The little of GERAN's radio interface that PS handover passes through us. */
 #pragma once
 
-#include <ganc/cn/gb_pdu.h>
+#include <ganc/cn/gb/pdu.h>
 #include <ganc/gan/msg.h>
 
 /* TS 44.060 12.43, 11.2.43 */

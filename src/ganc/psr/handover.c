@@ -4,8 +4,9 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/psr/handover.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
+
+#include "handover.h"
 
 const struct value_string psr_handover_state_names[] = {
 	{ PSR_OUT_PREPARING, "from GAN, preparing" },

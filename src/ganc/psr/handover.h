@@ -4,9 +4,10 @@
  * User data for the handset waits while it is between the two networks. Every attempt ends in one result. */
 #pragma once
 
-#include <ganc/psr/geran.h>
-#include <ganc/psr/handset.h>
-#include <ganc/rc/handover.h>
+#include <ganc/rc/handover/handover.h>
+
+#include "geran.h"
+#include "handset.h"
 
 #define PSR_MAX_TARGETS 3
 
@@ -96,8 +97,6 @@ bool psr_handover_is_possible(const struct rc_ms *ms, const struct gb_link *link
 
 /* quality.c. Has the handset propose a handover. Returns why it cannot, or NULL. */
 const char *psr_urge_handover(struct rc_ms *ms);
-
-/* The rest is for src/psr/. */
 
 /* handover.c */
 void psr_handover_init(void);

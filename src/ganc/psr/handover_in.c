@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* PS handover to GAN (8.13; TS 48.018 8a.5, 8a.6). The handset is already registered, so the IMSI finds it. */
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 static void refuse(struct gb_bvc *bvc, const struct gb_pdu *pdu, enum gprs_bssgp_cause cause,
 		   enum psr_handover_counter result)
@@ -61,7 +61,7 @@ void psr_in_channel_ready(struct psr_handover *handover)
 {
 	const struct gb_octets command = { handover->command, handover->command_len };
 
-	psr_handover_wait(handover, PSR_IN_EXPECTED, psr_timer_ms(PSR_T_ARRIVAL));
+	psr_handover_wait(handover, PSR_IN_EXPECTED, psr_timer_ms(PSR_T_IN_COMPLETE));
 	psr_handover_send(handover, gb_pdu_handover_request_ack(handover->tlli, &handover->pfis, command));
 }
 

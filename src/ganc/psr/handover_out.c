@@ -2,9 +2,10 @@
 /* PS handover from GAN (8.14; TS 48.018 8a.4, 8a.7). Up has no message for a refusal: the handset's TU4004 runs out. */
 #include <osmocom/gprs/gprs_bssgp.h>
 
-#include <ganc/cn/ranap_container.h>
-#include <ganc/psr/handover.h>
-#include <ganc/psr/targets.h>
+#include <ganc/cn/iu/container.h>
+
+#include "handover.h"
+#include "targets.h"
 
 /* 8.14.2 */
 static void reassure(struct io_timer *timer)
@@ -125,7 +126,7 @@ void psr_out_rx_ack(struct psr_handover *handover, const struct gb_pdu *pdu)
 		psr_out_cancel(handover, BSSGP_CAUSE_PROTO_ERR_UNSPEC, PSR_OUT_BAD_ANSWER);
 	} else {
 		io_timer_stop(&handover->reassurance);
-		psr_handover_wait(handover, PSR_OUT_COMMANDED, psr_timer_ms(PSR_T_DEPARTURE));
+		psr_handover_wait(handover, PSR_OUT_COMMANDED, psr_timer_ms(PSR_T_OUT_COMPLETE));
 		rc_ms_send(handover->handset->ms, &msg);
 	}
 }

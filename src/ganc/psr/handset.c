@@ -9,7 +9,8 @@
 #include <osmocom/gsm/gsm_utils.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/psr/handover.h>
+
+#include "handover.h"
 
 static DEFINE_HASHTABLE(tllis_by_value, 16);
 

@@ -3,10 +3,11 @@
 #pragma once
 
 #include <ganc/io/udp.h>
-#include <ganc/psr/pfc.h>
 #include <ganc/psr/psr.h>
-#include <ganc/psr/route.h>
 #include <ganc/rc/ms.h>
+
+#include "pfc.h"
+#include "route.h"
 
 /* A handset has two at once while its P-TMSI changes. The others keep late frames from being lost. */
 #define PSR_TLLIS 4
@@ -108,8 +109,6 @@ static inline bool psr_is_user_data(const uint8_t *llc)
 
 	return sapis >> (*llc & 0xf) & 1;
 }
-
-/* The rest is for src/psr/. */
 
 /* handset.c */
 struct psr_ms *psr_ms_by_tlli(uint32_t tlli);

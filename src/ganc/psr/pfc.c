@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/core/talloc.h>
 
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 #define MAX_REQUESTS 3
 /* The most that fits into the containers of a handover */

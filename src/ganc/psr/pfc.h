@@ -3,8 +3,8 @@
  * for. The contexts matter for PS handover, which moves them, and ends when the SGSN deletes them. */
 #pragma once
 
-#include <ganc/cn/gb.h>
-#include <ganc/cn/gb_handover.h>
+#include <ganc/cn/gb/gb.h>
+#include <ganc/cn/gb/handover.h>
 
 struct psr_ms;
 

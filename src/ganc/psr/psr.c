@@ -1,16 +1,31 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* Where GA-PSR's messages and the SGSN's PDUs go, and paging (8.9). */
+/* GA-PSR (TS 44.318 8), joined to the Gb interface. This file says where each message goes, and has paging (8.9).
+ *
+ * A handset gets a struct psr_ms (handset.c) with its first packet data. That holds its TLLIs, its SGSN (route.c),
+ * its transport channel (channel.c), its queue, and its packet flow contexts (pfc.c). Each cell with GPRS is a BVC
+ * at each SGSN (cells.c).
+ *
+ * LLC frames are relayed as they are, and their SAPI tells user data from signalling. Uplink signalling comes over
+ * TCP, which is how a TLLI is learned. A datagram finds its handset by TLLI, and must come from that handset's
+ * address. uplink.c passes both to the SGSN, within the limits of flow.c.
+ *
+ * Downlink data (downlink.c) waits in the handset's queue for a transport channel. The SGSN gets LLC-DISCARDED for
+ * what is dropped, and RADIO-STATUS when the handset is gone. suspend.c pauses packet data for a call, and the
+ * release of that call waits for the SGSN's answer to RESUME.
+ *
+ * A psr_ms is freed with the registration, and all that it holds with it. Only a PS handover from GAN (handover.c)
+ * can outlive it, since the handset may leave once it has its command. */
 #include <osmocom/core/stats.h>
 
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 struct osmo_tdef psr_timers[] = {
 	{ .T = PSR_T_CHANNEL, .default_val = 5, .min_val = 1, .desc = "Wait for a transport channel's (de)activation" },
-	{ .T = PSR_T_DEPARTURE,
+	{ .T = PSR_T_OUT_COMPLETE,
 	  .default_val = 10,
 	  .min_val = 1,
 	  .desc = "Wait for the SGSN to say that a PS handover from GAN is done" },
-	{ .T = PSR_T_ARRIVAL, .default_val = 10, .min_val = 1, .desc = "Wait for GA-PSR HANDOVER COMPLETE" },
+	{ .T = PSR_T_IN_COMPLETE, .default_val = 10, .min_val = 1, .desc = "Wait for GA-PSR HANDOVER COMPLETE" },
 	{ 0 },
 };
 

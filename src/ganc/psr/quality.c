@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The uplink's quality, from the gaps in its sequence numbers (8.14.1, 11.2.33). */
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 #define WINDOW 50
 

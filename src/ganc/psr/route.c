@@ -2,7 +2,7 @@
 /* TS 23.236 4.3: a local or a foreign TLLI has its P-TMSI's NRI, and a random one has none. */
 #include <osmocom/gsm/gsm_utils.h>
 
-#include <ganc/psr/handset.h>
+#include "handset.h"
 
 /* TS 23.236 4.5a. A P-TMSI with a NULL-NRI is confirmed to the SGSN that gave it, under its new local TLLI. */
 static bool confirms_null_nri(const struct psr_route *route, uint32_t tlli)

@@ -2,7 +2,7 @@
 /* Which SGSN of the pool a handset's frames go to. */
 #pragma once
 
-#include <ganc/cn/gb.h>
+#include <ganc/cn/gb/gb.h>
 
 struct psr_ms;
 

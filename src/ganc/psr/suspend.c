@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Suspending GPRS for a circuit switched connection, and resuming it (8.10; TS 48.018 7.4, 7.5).
  * If either fails, the handset learns so when it is released, and resumes by a routing area update. */
-#include <ganc/psr/handover.h>
+#include "handover.h"
 
 #define MAX_TRIES 3
 

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/gprs/gprs_bssgp.h>
 
-#include <ganc/psr/targets.h>
-#include <ganc/rc/handover.h>
-#include <ganc/rc/target.h>
+#include <ganc/rc/handover/handover.h>
+#include <ganc/rc/handover/target.h>
+
+#include "targets.h"
 
 static struct gb_target target_in(const struct rc_ms *ms, const struct osmo_location_area_id *lai, uint16_t id,
 				  bool is_rnc)

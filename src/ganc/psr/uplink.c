@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* What handsets send for the SGSN (8.7.2, 8.8.2). */
-#include <ganc/psr/handset.h>
+#include "handset.h"
 
 static bool drop(const struct psr_ms *handset)
 {

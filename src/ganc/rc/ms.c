@@ -8,9 +8,11 @@
 
 #include <ganc/gan/codec.h>
 #include <ganc/io/hash.h>
-#include <ganc/rc/allowance.h>
-#include <ganc/rc/answer.h>
-#include <ganc/rc/source.h>
+#include <ganc/rc/response.h>
+
+#include "ms_state.h"
+#include "source.h"
+#include "subscriber_rate.h"
 
 #define MAX_BACKLOG 32
 #define MESSAGE_BURST_S 5
@@ -246,7 +248,7 @@ void rc_ms_register(struct rc_ms *ms, enum gan_mode mode)
 {
 	ms->mode = mode;
 	ms->registered_at_ms = io_now_ms();
-	ms->message_rate = rc_allowance_of_messages(ms->who.imsi);
+	ms->message_rate = rc_subscriber_rate_of_messages(ms->who.imsi);
 	hash_add(handsets_by_imsi, &ms->by_imsi, io_hash_str(ms->who.imsi));
 	rc_ms_told_system_info(ms);
 	change_state(ms, RC_MS_REGISTERED);
@@ -261,7 +263,7 @@ void rc_ms_unregister(struct rc_ms *ms)
 		return;
 	for_each_service(service, pd)
 		service->release(ms);
-	rc_allowance_keep_messages(ms->who.imsi, &ms->message_rate);
+	rc_subscriber_rate_keep_messages(ms->who.imsi, &ms->message_rate);
 	hash_del(&ms->by_imsi);
 	llist_del_init(&ms->turn);
 	msgb_queue_free(&ms->backlog);

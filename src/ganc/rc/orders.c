@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-#include <ganc/rc/answer.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
+#include <ganc/rc/response.h>
+
+#include "ms_state.h"
 
 /* Long enough that an edit of several lines usually makes one update. */
 #define SETTINGS_CHECK_MS 500
@@ -12,67 +14,67 @@ static struct io_timer queue_timer = { .expired = serve_queue };
 static struct rc_drain drain;
 const struct rc_drain *const rc_drain = &drain;
 
-struct rc_verdict rc_drain_verdict(void)
+struct rc_decision rc_drain_decision(void)
 {
-	struct rc_verdict verdict = {
+	struct rc_decision decision = {
 		.action = { .kind = RC_REDIRECT, .peer_count = 1, .peers = { drain.to } },
 		.reason = "draining",
 	};
 
 	if (!drain.to)
-		rc_verdict_reject(&verdict, GAN_CAUSE_CONGESTION, verdict.reason);
-	return verdict;
+		rc_decision_reject(&decision, GAN_CAUSE_CONGESTION, decision.reason);
+	return decision;
 }
 
 /* 6.3.2. Returns whether the handset stays. */
-static bool judge_again(struct rc_ms *ms)
+static bool decide_again(struct rc_ms *ms)
 {
-	struct rc_verdict verdict = rc_judge_registration(&ms->who, false);
-	bool accepted = verdict.action.kind == RC_ACCEPT;
-	bool keeps_mode = accepted && verdict.action.cell->modes & ms->mode;
+	struct rc_decision decision = rc_decide_registration(&ms->who, false);
+	bool accepted = decision.action.kind == RC_ACCEPT;
+	bool keeps_mode = accepted && decision.action.cell->modes & ms->mode;
 
 	/* Only a rule's own reject is worth a call, and nothing is worth an emergency call. */
 	if (!keeps_mode &&
-	    (verdict.action.kind != RC_REJECT || verdict.reason || rc_emergency_has_rank(&ms->emergency)) &&
+	    (decision.action.kind != RC_REJECT || decision.reason || rc_emergency_has_rank(&ms->emergency)) &&
 	    rc_ms_busy(ms))
 		return true;
-	ms->orders.judge_again = false;
-	if (verdict.rule)
-		verdict.rule->hits++;
+	ms->orders.decide_again = false;
+	if (decision.rule)
+		decision.rule->hits++;
 	if (keeps_mode) {
-		rc_ms_set_cell(ms, verdict.action.cell);
+		rc_ms_set_cell(ms, decision.action.cell);
 		return true;
 	}
 	if (accepted)
-		rc_verdict_reject(&verdict, GAN_CAUSE_UNSPECIFIED, "it must register anew to change its mode");
-	rc_send_away(ms, &verdict);
+		rc_decision_reject(&decision, GAN_CAUSE_UNSPECIFIED, "it must register anew to change its mode");
+	rc_send_away(ms, &decision);
 	return false;
 }
 
 void rc_attend(struct rc_ms *ms)
 {
 	struct rc_orders *orders = &ms->orders;
-	struct rc_verdict verdict;
+	struct rc_decision decision;
 
 	io_log_subscriber(ms->who.imsi);
 	if (orders->deregister_present) {
 		rc_deregister(ms, orders->deregister, "by the operator");
 		return;
 	}
-	if (ms->state != RC_MS_REGISTERED || (orders->judge_again && !judge_again(ms)))
+	if (ms->state != RC_MS_REGISTERED || (orders->decide_again && !decide_again(ms)))
 		return;
 	if (rc_ms_busy(ms) || (!orders->redirect && !drain.active)) {
 		rc_refresh_system_info(ms);
 		return;
 	}
 	if (orders->redirect)
-		verdict = (struct rc_verdict){
+		decision = (struct rc_decision){
 			.action = { .kind = RC_REDIRECT, .peer_count = 1, .peers = { orders->redirect } },
 			.reason = "by the operator",
 		};
 	else
-		verdict = rc_drain_verdict();
-	rc_send_away(ms, &verdict);
+		decision = rc_drain_decision();
+	rc_send_away(ms, &decision);
 }
 
 static void serve_queue(struct io_timer *timer)
@@ -106,7 +108,7 @@ static void order_one(struct rc_ms *ms, const struct rc_orders *orders)
 	}
 	if (orders->redirect)
 		rc_peer_assign(&ms->orders.redirect, orders->redirect);
-	ms->orders.judge_again |= orders->judge_again;
+	ms->orders.decide_again |= orders->decide_again;
 	enqueue(ms);
 }
 
@@ -133,9 +135,9 @@ void rc_order_redirect(struct rc_ms *ms, struct rc_peer *peer)
 	order(ms, &(struct rc_orders){ .redirect = peer });
 }
 
-void rc_order_judge_again(struct rc_ms *ms)
+void rc_order_decide_again(struct rc_ms *ms)
 {
-	order(ms, &(struct rc_orders){ .judge_again = true });
+	order(ms, &(struct rc_orders){ .decide_again = true });
 }
 
 void rc_order_refresh(void)
@@ -153,7 +155,7 @@ void rc_drain_set(bool active, struct rc_peer *to)
 
 void rc_ms_idle(struct rc_ms *ms)
 {
-	if (ms->orders.redirect || ms->orders.judge_again || drain.active)
+	if (ms->orders.redirect || ms->orders.decide_again || drain.active)
 		enqueue(ms);
 }
 
@@ -180,7 +182,7 @@ static void check_settings(struct io_timer *timer)
 	}
 }
 
-void rc_pacer_start(void)
+void rc_orders_start(void)
 {
 	static struct io_timer settings_timer = { .expired = check_settings };
 

@@ -1,5 +1,21 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The defaults and figures of GA-RC. */
+/* GA-RC: discovery and registration (TS 44.318 5, 6), and the handset on which all other protocols run.
+ *
+ * A handset (struct rc_ms, ms.c) exists from its TCP connection on. It is unregistered, registered, or awaits
+ * synchronization after its connection broke. An idle one has no buffer, no FSM instance and no counter group, and
+ * its keep-alive only stores a time.
+ *
+ * up.c decodes each message. One of GA-RC goes to registration.c, which asks policy/ for a decision: accept into a
+ * cell (cell.c), reject, or redirect to a peer. response.c puts that to the handset. Any other message goes to the
+ * struct rc_service of its protocol, and so do the datagrams of datagram.c. Every layer sends through rc_ms_send().
+ *
+ * Whatever concerns many handsets at once, such as a changed setting or draining, becomes an order that each gets in
+ * its turn (orders.c). handover/ has what the handovers of both modes share: settings, results, allowed targets, and
+ * the connections that wait for a handset to come.
+ *
+ * This layer owns the handsets, and frees one when it is sent away, times out, or loses its connection for good.
+ * Before that, each service is told to release what it keeps in ms->service[]. Cells, peers and rules belong to the
+ * configuration, and count who refers to them. */
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 
@@ -24,10 +40,8 @@ struct rc_config rc_config = {
 	.pace = 1000,
 };
 
-#define TOLD(timer, seconds, min, max, text)                                                               \
-	{                                                                                                  \
-		.T = (timer), .default_val = (seconds), .min_val = (min), .max_val = (max), .desc = (text) \
-	}
+#define TOLD(timer, seconds, min, max, text) \
+	{ .T = (timer), .default_val = (seconds), .min_val = (min), .max_val = (max), .desc = (text) }
 
 struct osmo_tdef rc_timers[] = {
 	TOLD(RC_TU3902, 20, 1, UINT16_MAX, "TU3902: least back-off after congestion in discovery"),

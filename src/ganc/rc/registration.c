@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <ganc/gan/names.h>
 #include <ganc/io/listener.h>
-#include <ganc/rc/allowance.h>
-#include <ganc/rc/answer.h>
-#include <ganc/rc/pacer.h>
-#include <ganc/rc/registration.h>
+#include <ganc/rc/orders.h>
+#include <ganc/rc/response.h>
+
+#include "ms_state.h"
+#include "registration.h"
+#include "subscriber_rate.h"
 
 #define SPARE_CONNECTIONS_DIVISOR 32
 
@@ -15,23 +17,23 @@ static void introduce(struct rc_ms *ms, const struct osmo_mobile_identity *ident
 	io_log_subscriber(ms->who.imsi);
 }
 
-static void count_hit(const struct rc_verdict *verdict)
+static void count_hit(const struct rc_decision *decision)
 {
-	if (verdict->rule)
-		verdict->rule->hits++;
+	if (decision->rule)
+		decision->rule->hits++;
 }
 
 /* 5.4 */
 static void rx_discovery_request(struct rc_ms *ms, const struct gan_rc_discovery_request *request)
 {
-	struct rc_verdict verdict;
+	struct rc_decision decision;
 
 	introduce(ms, &request->identity);
 	rc_place_update(&ms->who.place, &request->where);
-	if (rc_hooks.admits(&ms->who, &verdict))
-		verdict = rc_judge_discovery(&ms->who);
-	count_hit(&verdict);
-	rc_answer_discovery(ms, &verdict);
+	if (rc_hooks.admits(&ms->who, &decision))
+		decision = rc_decide_discovery(&ms->who);
+	count_hit(&decision);
+	rc_respond_to_discovery(ms, &decision);
 }
 
 const char *rc_why_full(void)
@@ -56,7 +58,7 @@ static const char *congestion(const struct rc_ms *ms, enum gan_mode mode)
 		return "the core is unreachable";
 	if (rc_why_full() && !rc_ms_find(ms->who.imsi))
 		return rc_why_full();
-	if (per_second && !rc_allowance_admits_registration(ms->who.imsi))
+	if (per_second && !rc_subscriber_rate_admits_registration(ms->who.imsi))
 		return "it has had its share of max-registration-rate";
 	if (per_second && !io_rate_allows(&rate, per_second, per_second))
 		return "max-registration-rate is reached";
@@ -64,20 +66,20 @@ static const char *congestion(const struct rc_ms *ms, enum gan_mode mode)
 }
 
 /* Passing states of ours yield congestion, the one cause after which a handset keeps what it has stored. */
-static void admit(struct rc_verdict *verdict, const struct rc_ms *ms, const struct gan_rc_register_request *request)
+static void admit(struct rc_decision *decision, const struct rc_ms *ms, const struct gan_rc_register_request *request)
 {
 	const char *reason;
 
-	rc_verdict_avoid_failed_peer(verdict, &ms->who, request);
-	if (verdict->action.kind == RC_ACCEPT && rc_drain->active)
-		*verdict = rc_drain_verdict();
-	if (rc_verdict_loops(verdict, request)) {
+	rc_decision_avoid_failed_peer(decision, &ms->who, request);
+	if (decision->action.kind == RC_ACCEPT && rc_drain->active)
+		*decision = rc_drain_decision();
+	if (rc_decision_loops(decision, request)) {
 		RC_COUNT(REGISTER_LOOP);
-		rc_verdict_reject(verdict, GAN_CAUSE_CONGESTION, "a redirect would loop");
+		rc_decision_reject(decision, GAN_CAUSE_CONGESTION, "a redirect would loop");
 	}
-	reason = verdict->action.kind == RC_ACCEPT ? congestion(ms, verdict->mode) : NULL;
+	reason = decision->action.kind == RC_ACCEPT ? congestion(ms, decision->mode) : NULL;
 	if (reason)
-		rc_verdict_reject(verdict, GAN_CAUSE_CONGESTION, reason);
+		rc_decision_reject(decision, GAN_CAUSE_CONGESTION, reason);
 }
 
 static void replace_registration(struct rc_ms *old)
@@ -91,7 +93,7 @@ static void replace_registration(struct rc_ms *old)
 /* 6.2.2 */
 static void rx_register_request(struct rc_ms *ms, const struct gan_rc_register_request *request)
 {
-	struct rc_verdict verdict;
+	struct rc_decision decision;
 	struct rc_ms *old;
 
 	rc_ms_unregister(ms);
@@ -105,20 +107,20 @@ static void rx_register_request(struct rc_ms *ms, const struct gan_rc_register_r
 	ms->wants_broadcast = request->wants_broadcast;
 	rc_place_update(&ms->who.place, &request->where);
 
-	if (!rc_hooks.admits(&ms->who, &verdict)) {
-		rc_answer_registration(ms, &verdict);
+	if (!rc_hooks.admits(&ms->who, &decision)) {
+		rc_respond_to_registration(ms, &decision);
 		return;
 	}
-	verdict = rc_judge_registration(&ms->who, request->plmn_selection == GAN_SELECTION_MANUAL);
-	count_hit(&verdict);
-	admit(&verdict, ms, request);
+	decision = rc_decide_registration(&ms->who, request->plmn_selection == GAN_SELECTION_MANUAL);
+	count_hit(&decision);
+	admit(&decision, ms, request);
 	old = rc_ms_find(ms->who.imsi);
 	/* A request that fails ends the old registration only if it comes from the same handset, and is no mere
 	 * enquiry. */
-	if (old && (verdict.action.kind == RC_ACCEPT || (io_ip_equal(&old->who.source, &ms->who.source) &&
-							 request->plmn_selection != GAN_SELECTION_MANUAL)))
+	if (old && (decision.action.kind == RC_ACCEPT || (io_ip_equal(&old->who.source, &ms->who.source) &&
+							  request->plmn_selection != GAN_SELECTION_MANUAL)))
 		replace_registration(old);
-	rc_answer_registration(ms, &verdict);
+	rc_respond_to_registration(ms, &decision);
 }
 
 /* 6.3.2 */
@@ -128,7 +130,7 @@ static void rx_update(struct rc_ms *ms, const struct gan_rc_update_uplink *updat
 	rc_place_update(&ms->who.place, &update->where);
 	if (update->wants_broadcast_present)
 		ms->wants_broadcast = update->wants_broadcast;
-	ms->orders.judge_again = true;
+	ms->orders.decide_again = true;
 	rc_attend(ms);
 }
 
@@ -145,7 +147,7 @@ static void rx_deregister(struct rc_ms *ms, const struct gan_rc_refusal *deregis
 static void rx_synchronization(struct rc_ms *newcomer, const struct gan_rc_synchronization *sync)
 {
 	struct rc_ms *ms = rc_ms_find(sync->identity.imsi);
-	struct rc_verdict refusal;
+	struct rc_decision refusal;
 
 	if (ms != newcomer) {
 		rc_ms_unregister(newcomer);

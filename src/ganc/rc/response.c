@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <ganc/gan/names.h>
 #include <ganc/io/hash.h>
-#include <ganc/rc/answer.h>
-#include <ganc/rc/rejections.h>
+#include <ganc/rc/response.h>
 
-#define LOG_VERDICT(ms, level, what, verdict)                                                      \
-	LOGMS(ms, DRC, level, "%s from %s: %s (rule %s%s%s)", what, io_ip_str(&(ms)->who.source),  \
-	      rc_action_str(&(verdict)->action), (verdict)->rule ? (verdict)->rule->name : "none", \
-	      (verdict)->reason ? "; " : "", (verdict)->reason ?: "")
+#include "ms_state.h"
+#include "policy/rejections.h"
+
+#define LOG_DECISION(ms, level, what, decision)                                                       \
+	LOGMS(ms, DRC, level, "%s from %s: %s (rule %s%s%s)", what, io_ip_str(&(ms)->who.source),     \
+	      rc_action_str(&(decision)->action), (decision)->rule ? (decision)->rule->name : "none", \
+	      (decision)->reason ? "; " : "", (decision)->reason ?: "")
 
 /* The handset spreads its return too, but over no more than the value that it is told. */
 static uint16_t spread_back_off_s(const struct rc_action *action, enum rc_timer timer)
@@ -24,26 +26,26 @@ static void await_return(struct rc_ms *ms, uint16_t back_off_s)
 	io_timer_start(&ms->timer, 2 * IO_MS_PER_S * back_off_s + rc_timer_ms(RC_T_UNREGISTERED));
 }
 
-static void note_rejection(struct rc_ms *ms, const char *procedure, const struct rc_verdict *verdict)
+static void note_rejection(struct rc_ms *ms, const char *procedure, const struct rc_decision *decision)
 {
-	rc_rejection_record(&ms->who, procedure, verdict);
-	LOG_VERDICT(ms, LOGL_NOTICE, procedure, verdict);
+	rc_rejection_record(&ms->who, procedure, decision);
+	LOG_DECISION(ms, LOGL_NOTICE, procedure, decision);
 }
 
-static void reject_discovery(struct rc_ms *ms, const struct rc_verdict *verdict)
+static void reject_discovery(struct rc_ms *ms, const struct rc_decision *decision)
 {
 	struct gan_msg msg = { GAN_RC_DISCOVERY_REJECT, .discovery_reject.cause = GAN_DISCOVERY_UNSPECIFIED };
 	struct gan_rc_discovery_reject *reject = &msg.discovery_reject;
 
-	if (verdict->action.cause == GAN_CAUSE_IMSI_NOT_ALLOWED)
+	if (decision->action.cause == GAN_CAUSE_IMSI_NOT_ALLOWED)
 		reject->cause = GAN_DISCOVERY_IMSI_NOT_ALLOWED;
-	if (verdict->action.cause == GAN_CAUSE_CONGESTION)
+	if (decision->action.cause == GAN_CAUSE_CONGESTION)
 		*reject = (struct gan_rc_discovery_reject){
 			.cause = GAN_DISCOVERY_CONGESTION,
-			GAN_SET(tu3902, spread_back_off_s(&verdict->action, RC_TU3902)),
+			GAN_SET(tu3902, spread_back_off_s(&decision->action, RC_TU3902)),
 		};
 	RC_COUNT(DISCOVERY_REJECTED);
-	note_rejection(ms, "discovery", verdict);
+	note_rejection(ms, "discovery", decision);
 	rc_ms_send(ms, &msg);
 	if (reject->tu3902_present)
 		await_return(ms, reject->tu3902);
@@ -52,17 +54,17 @@ static void reject_discovery(struct rc_ms *ms, const struct rc_verdict *verdict)
 }
 
 /* After an accept the handset closes the connection (5.5.1). One that registers on it instead is welcome. */
-void rc_answer_discovery(struct rc_ms *ms, const struct rc_verdict *verdict)
+void rc_respond_to_discovery(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	const struct rc_action *action = &verdict->action;
+	const struct rc_action *action = &decision->action;
 	const struct rc_peer *peer = action->kind == RC_REDIRECT ? action->peers[0] : NULL;
 
 	if (action->kind == RC_REJECT) {
-		reject_discovery(ms, verdict);
+		reject_discovery(ms, decision);
 		return;
 	}
 	RC_COUNT(DISCOVERY_ACCEPTED);
-	LOG_VERDICT(ms, LOGL_INFO, "discovery", verdict);
+	LOG_DECISION(ms, LOGL_INFO, "discovery", decision);
 	rc_ms_send(ms,
 		   &(struct gan_msg){ GAN_RC_DISCOVERY_ACCEPT, .discovery_accept = rc_peer_address(peer, &ms->local) });
 }
@@ -79,11 +81,11 @@ static struct gan_rc_refusal refusal_of(const struct rc_ms *ms, const struct rc_
 	};
 }
 
-static void reject_registration(struct rc_ms *ms, const struct rc_verdict *verdict)
+static void reject_registration(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	struct gan_msg msg = { GAN_RC_REGISTER_REJECT, .refusal = refusal_of(ms, &verdict->action) };
+	struct gan_msg msg = { GAN_RC_REGISTER_REJECT, .refusal = refusal_of(ms, &decision->action) };
 
-	note_rejection(ms, "registration", verdict);
+	note_rejection(ms, "registration", decision);
 	rc_ms_send(ms, &msg);
 	if (msg.refusal.tu3907_present) {
 		RC_COUNT(REGISTER_CONGESTED);
@@ -94,9 +96,9 @@ static void reject_registration(struct rc_ms *ms, const struct rc_verdict *verdi
 	}
 }
 
-static void redirect(struct rc_ms *ms, const struct rc_verdict *verdict)
+static void redirect(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	const struct rc_action *action = &verdict->action;
+	const struct rc_action *action = &decision->action;
 	struct gan_msg msg = {
 		GAN_RC_REGISTER_REDIRECT,
 		.redirect = { GAN_SET_IF(ms->who.takes_us_for_default, may_store, rc_config.handsets_may_store) },
@@ -114,7 +116,7 @@ static void redirect(struct rc_ms *ms, const struct rc_verdict *verdict)
 			list->entry[list->count++] = rc_peer_plmn_entry(NULL, &ms->local);
 	}
 	RC_COUNT(REGISTER_REDIRECTED);
-	LOG_VERDICT(ms, LOGL_INFO, "registration", verdict);
+	LOG_DECISION(ms, LOGL_INFO, "registration", decision);
 	rc_ms_send(ms, &msg);
 	rc_ms_free(ms);
 }
@@ -127,59 +129,59 @@ static void tell_location_status(struct rc_ms *ms, struct gan_system_info *info,
 	info->location_status_present = true;
 }
 
-static void accept_registration(struct rc_ms *ms, const struct rc_verdict *verdict)
+static void accept_registration(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	const struct rc_cell *cell = verdict->action.cell;
+	const struct rc_cell *cell = decision->action.cell;
 	const struct gan_handover_reporting *reporting = &cell->handover_reporting;
 	struct gan_msg msg = {
 		GAN_RC_REGISTER_ACCEPT,
 		.register_accept = {
-			.info = rc_cell_system_info(cell, verdict->mode),
+			.info = rc_cell_system_info(cell, decision->mode),
 			GAN_SET_IF(ms->who.takes_us_for_default, may_store, rc_config.handsets_may_store),
 			GAN_SET_IF(cell->control.ps_handover, tu4004, rc_timer_s(RC_TU4004)),
-			GAN_SET_IF(ms->who.classmark.modes != GAN_MODE_UNSPECIFIED, mode, verdict->mode),
+			GAN_SET_IF(ms->who.classmark.modes != GAN_MODE_UNSPECIFIED, mode, decision->mode),
 			GAN_SET_IF(reporting->geran_forbidden || reporting->utran_forbidden, handover_reporting,
 				   *reporting),
 		},
 	};
 
 	RC_COUNT(REGISTER_ACCEPTED);
-	LOG_VERDICT(ms, LOGL_INFO, "registration", verdict);
-	rc_ms_set_cell(ms, verdict->action.cell);
-	rc_ms_register(ms, verdict->mode);
+	LOG_DECISION(ms, LOGL_INFO, "registration", decision);
+	rc_ms_set_cell(ms, decision->action.cell);
+	rc_ms_register(ms, decision->mode);
 	tell_location_status(ms, &msg.register_accept.info, rc_hooks.is_located(ms));
 	rc_ms_send(ms, &msg);
 }
 
-void rc_answer_registration(struct rc_ms *ms, const struct rc_verdict *verdict)
+void rc_respond_to_registration(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	if (verdict->action.kind == RC_ACCEPT)
-		accept_registration(ms, verdict);
-	else if (verdict->action.kind == RC_REJECT)
-		reject_registration(ms, verdict);
+	if (decision->action.kind == RC_ACCEPT)
+		accept_registration(ms, decision);
+	else if (decision->action.kind == RC_REJECT)
+		reject_registration(ms, decision);
 	else
-		redirect(ms, verdict);
+		redirect(ms, decision);
 }
 
-void rc_send_away(struct rc_ms *ms, const struct rc_verdict *verdict)
+void rc_send_away(struct rc_ms *ms, const struct rc_decision *decision)
 {
-	if (verdict->action.kind != RC_REJECT) {
-		redirect(ms, verdict);
+	if (decision->action.kind != RC_REJECT) {
+		redirect(ms, decision);
 		return;
 	}
 	RC_COUNT(DEREGISTER_BY_US);
-	note_rejection(ms, "deregistration", verdict);
-	rc_ms_send(ms, &(struct gan_msg){ GAN_RC_DEREGISTER, .refusal = refusal_of(ms, &verdict->action) });
+	note_rejection(ms, "deregistration", decision);
+	rc_ms_send(ms, &(struct gan_msg){ GAN_RC_DEREGISTER, .refusal = refusal_of(ms, &decision->action) });
 	rc_ms_free(ms);
 }
 
 void rc_deregister(struct rc_ms *ms, enum gan_register_cause cause, const char *reason)
 {
-	struct rc_verdict verdict = { 0 };
+	struct rc_decision decision = { 0 };
 
-	rc_verdict_reject(&verdict, cause, reason);
-	rc_verdict_fit_cause(&verdict, &ms->who);
-	rc_send_away(ms, &verdict);
+	rc_decision_reject(&decision, cause, reason);
+	rc_decision_fit_cause(&decision, &ms->who);
+	rc_send_away(ms, &decision);
 }
 
 void rc_refresh_system_info(struct rc_ms *ms)

@@ -5,7 +5,8 @@
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
 #include <ganc/rc/rc.h>
-#include <ganc/rc/source.h>
+
+#include "source.h"
 
 /* It lasts until a second after its last newcomer, when its rate has nothing more to remember. */
 struct source {

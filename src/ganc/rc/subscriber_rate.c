@@ -5,13 +5,14 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/rc/allowance.h>
 #include <ganc/rc/ms.h>
+
+#include "subscriber_rate.h"
 
 #define REGISTRATION_SHARE_DIVISOR 10
 
 /* It lasts until its rates have nothing more to remember. */
-struct allowance {
+struct subscriber_rates {
 	struct hlist_node by_imsi;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 	struct io_rate registrations;
@@ -19,62 +20,62 @@ struct allowance {
 	struct io_timer expiry;
 };
 
-static DEFINE_HASHTABLE(allowances, 14);
+static DEFINE_HASHTABLE(rates_by_imsi, 14);
 
 static void expired(struct io_timer *timer)
 {
-	struct allowance *allowance = container_of(timer, struct allowance, expiry);
+	struct subscriber_rates *rates = container_of(timer, struct subscriber_rates, expiry);
 
-	if (!io_rate_is_full(&allowance->registrations) || !io_rate_is_full(&allowance->messages)) {
+	if (!io_rate_is_full(&rates->registrations) || !io_rate_is_full(&rates->messages)) {
 		io_timer_start(timer, IO_MS_PER_S);
 		return;
 	}
-	hash_del(&allowance->by_imsi);
-	talloc_free(allowance);
+	hash_del(&rates->by_imsi);
+	talloc_free(rates);
 }
 
-static struct allowance *find(const char *imsi)
+static struct subscriber_rates *find(const char *imsi)
 {
-	struct allowance *allowance;
+	struct subscriber_rates *rates;
 
-	hash_for_each_possible(allowances, allowance, by_imsi, io_hash_str(imsi)) {
-		if (!strcmp(allowance->imsi, imsi))
-			return allowance;
+	hash_for_each_possible(rates_by_imsi, rates, by_imsi, io_hash_str(imsi)) {
+		if (!strcmp(rates->imsi, imsi))
+			return rates;
 	}
 	return NULL;
 }
 
-static struct allowance *find_or_create(const char *imsi)
+static struct subscriber_rates *find_or_create(const char *imsi)
 {
-	struct allowance *allowance = find(imsi);
+	struct subscriber_rates *rates = find(imsi);
 
-	if (allowance)
-		return allowance;
-	allowance = talloc(rc_ctx, struct allowance);
-	OSMO_ASSERT(allowance);
-	*allowance = (struct allowance){ .expiry.expired = expired };
-	OSMO_STRLCPY_ARRAY(allowance->imsi, imsi);
-	hash_add(allowances, &allowance->by_imsi, io_hash_str(imsi));
-	io_timer_start(&allowance->expiry, IO_MS_PER_S);
-	return allowance;
+	if (rates)
+		return rates;
+	rates = talloc(rc_ctx, struct subscriber_rates);
+	OSMO_ASSERT(rates);
+	*rates = (struct subscriber_rates){ .expiry.expired = expired };
+	OSMO_STRLCPY_ARRAY(rates->imsi, imsi);
+	hash_add(rates_by_imsi, &rates->by_imsi, io_hash_str(imsi));
+	io_timer_start(&rates->expiry, IO_MS_PER_S);
+	return rates;
 }
 
-bool rc_allowance_admits_registration(const char *imsi)
+bool rc_subscriber_rate_admits_registration(const char *imsi)
 {
 	unsigned int share = OSMO_MAX(rc_config.max_registration_rate / REGISTRATION_SHARE_DIVISOR, 1);
 
 	return io_rate_allows(&find_or_create(imsi)->registrations, share, share);
 }
 
-void rc_allowance_keep_messages(const char *imsi, const struct io_rate *rate)
+void rc_subscriber_rate_keep_messages(const char *imsi, const struct io_rate *rate)
 {
 	if (!io_rate_is_full(rate))
 		find_or_create(imsi)->messages = *rate;
 }
 
-struct io_rate rc_allowance_of_messages(const char *imsi)
+struct io_rate rc_subscriber_rate_of_messages(const char *imsi)
 {
-	const struct allowance *allowance = find(imsi);
+	const struct subscriber_rates *rates = find(imsi);
 
-	return allowance ? allowance->messages : (struct io_rate){ 0 };
+	return rates ? rates->messages : (struct io_rate){ 0 };
 }

@@ -8,10 +8,12 @@
 #include <ganc/gan/codec.h>
 #include <ganc/gan/names.h>
 #include <ganc/io/listener.h>
-#include <ganc/rc/answer.h>
-#include <ganc/rc/pacer.h>
-#include <ganc/rc/registration.h>
-#include <ganc/rc/source.h>
+#include <ganc/rc/orders.h>
+#include <ganc/rc/response.h>
+
+#include "ms_state.h"
+#include "registration.h"
+#include "source.h"
 
 static struct io_listener listeners[RC_MAX_LISTENERS];
 static unsigned int listener_count;
@@ -135,7 +137,7 @@ bool rc_start(void)
 		}
 		LOGP(DIO, LOGL_NOTICE, "Listening for handsets on %s\n", osmo_sockaddr_to_str(local));
 	}
-	rc_pacer_start();
+	rc_orders_start();
 	return rc_health_start();
 }
 

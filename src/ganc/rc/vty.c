@@ -5,13 +5,7 @@
 
 #include <osmocom/vty/tdef_vty.h>
 
-#include <ganc/csr/csr.h>
-#include <ganc/ganc/binding.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/media/media.h>
-#include <ganc/psr/psr.h>
-#include <ganc/rc/handover.h>
-#include <ganc/rrc/rrc.h>
+#include "vty_internal.h"
 
 #define ROLE_HELP "What this GANC is to handsets\n"
 #define LISTEN_HELP "Where handsets connect; without any, 127.0.0.1 14001\n" IP_HELP "TCP port\n"
@@ -58,17 +52,15 @@ static const struct app_setting settings[] = {
 	{ 0 },
 };
 
-static struct osmo_tdef_group timer_groups[] = {
-	{ "rc", "Registration, and the timers that handsets are told", rc_timers },
-	{ "csr", "Circuit switched connections", csr_timers },
-	{ "psr", "Packet data", psr_timers },
-	{ "rrc", "Iu mode", rrc_timers },
-	{ "handover", "Handover of calls, and relocation", rc_handover_timers },
-	{ "media", "Speech", media_timers },
-	{ "cn", "Links to the core network over SCCP", cn_timers },
-	{ "gb", "The link to the SGSN", gb_timers },
-	{ 0 },
-};
+struct rc_vty_hooks rc_vty_hooks;
+
+bool rc_vty_check_name(struct vty *vty, const char *name)
+{
+	if (strlen(name) <= RC_NAME_MAX_LEN && osmo_identifier_valid(name))
+		return true;
+	vty_line(vty, "%% A name has up to %d letters, digits, hyphens and underscores", RC_NAME_MAX_LEN);
+	return false;
+}
 
 DEFUN_NOW(ganc, ganc_cmd, "ganc", "Configure the GAN controller\n")
 {
@@ -101,8 +93,8 @@ DEFUN_USRATTR(listen_on, listen_cmd, ON_RESTART, "listen " IP_SYNTAX " <1-65535>
 	index = find_listener(&addr);
 	if (index == RC_MAX_LISTENERS)
 		return vty_refuse(vty, "There can be at most %d", RC_MAX_LISTENERS);
-	if (vty->type != VTY_FILE && ganc_would_expose(&addr))
-		return vty_refuse(vty, GANC_EXPOSED_TEXT);
+	if (vty->type != VTY_FILE && rc_vty_hooks.why_not_listen(&addr))
+		return vty_refuse(vty, "%s", rc_vty_hooks.why_not_listen(&addr));
 	if (index == rc_config.listen_count)
 		rc_config.listen[rc_config.listen_count++] = addr;
 	return CMD_SUCCESS;
@@ -124,7 +116,7 @@ DEFUN_USRATTR(no_listen, no_listen_cmd, ON_RESTART, "no listen " IP_SYNTAX " <1-
 
 DEFUN_NOW(advertise, advertise_cmd, "advertise peer NAME", ADVERTISE_HELP PEER_HELP)
 {
-	struct rc_peer *peer = ganc_vty_find_peer(vty, argv[0]);
+	struct rc_peer *peer = rc_vty_find_peer(vty, argv[0]);
 
 	if (!peer)
 		return CMD_WARNING;
@@ -146,18 +138,19 @@ static int write_config(struct vty *vty)
 		app_vty_write_addr(vty, " listen", &rc_config.listen[i]);
 	app_settings_write(vty, " ", settings, &rc_config);
 	osmo_tdef_vty_groups_write(vty, " ");
-	ganc_vty_peers_write(vty);
+	rc_vty_peers_write(vty);
 	if (rc_config.self)
 		vty_line(vty, " advertise peer %s", rc_config.self->name);
-	ganc_vty_cells_write(vty);
-	ganc_vty_rules_write(vty);
+	rc_vty_cells_write(vty);
+	rc_vty_rules_write(vty);
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_ganc_init(void)
+void rc_vty_init(const struct rc_vty_hooks *hooks)
 {
 	static struct cmd_node node = { GANC_NODE, "%s(config-ganc)# ", 1 };
 
+	rc_vty_hooks = *hooks;
 	install_element(CONFIG_NODE, &ganc_cmd);
 	install_node(&node, write_config);
 	install_element(GANC_NODE, &plmn_cmd);
@@ -166,5 +159,14 @@ void ganc_vty_ganc_init(void)
 	install_element(GANC_NODE, &advertise_cmd);
 	install_element(GANC_NODE, &no_advertise_cmd);
 	app_settings_install(GANC_NODE, settings, &rc_config);
-	osmo_tdef_vty_groups_init(GANC_NODE, timer_groups);
+	osmo_tdef_vty_groups_init(GANC_NODE, hooks->timer_groups);
+
+	rc_vty_peer_init();
+	rc_vty_cell_init();
+	rc_vty_rule_init();
+	rc_vty_group_init();
+	rc_vty_handover_init();
+	rc_vty_show_ms_init();
+	rc_vty_show_policy_init();
+	rc_vty_orders_init();
 }

@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
+
+#include "vty_internal.h"
 
 #define ACCESS_CLASSES 16
 #define EMERGENCY_CLASS 10
@@ -67,7 +68,7 @@ static const struct app_setting settings[] = {
 
 DEFUN_NOW(cell, cell_cmd, "cell NAME", NODE_HELP)
 {
-	if (!ganc_vty_check_name(vty, argv[0]))
+	if (!rc_vty_check_name(vty, argv[0]))
 		return CMD_WARNING;
 	ganc_vty_enter(vty, CELL_NODE, rc_cell_find(argv[0]) ?: rc_cell_create(argv[0]));
 	return CMD_SUCCESS;
@@ -143,7 +144,7 @@ ALIAS_ATTR(iu_description, no_iu_description_cmd, "no iu-description", NO_STR IU
 
 static int add_cover(struct vty *vty, const struct rc_criterion *criterion)
 {
-	const struct rc_area area = ganc_area_of(criterion);
+	const struct rc_area area = rc_vty_area_of(criterion);
 	const struct rc_cover *cover = rc_cover_find(&area);
 
 	if (cover && cover->cell != vty->index)
@@ -155,7 +156,7 @@ static int add_cover(struct vty *vty, const struct rc_criterion *criterion)
 
 static int remove_cover(struct vty *vty, const struct rc_criterion *criterion)
 {
-	const struct rc_area area = ganc_area_of(criterion);
+	const struct rc_area area = rc_vty_area_of(criterion);
 	struct rc_cover *cover = rc_cover_find(&area);
 
 	if (!cover || cover->cell != vty->index)
@@ -198,12 +199,12 @@ static void write_cell(struct vty *vty, const struct rc_cell *cell)
 	if (cell->iu_description_present)
 		vty_line(vty, "  iu-description uarfcn %u scrambling-code %u", cell->iu_description.uarfcn,
 			 cell->iu_description.scrambling_code);
-	ganc_zone_write(vty, &cell->zone);
+	rc_vty_zone_write(vty, &cell->zone);
 	llist_for_each_entry(cover, &cell->covers, entry)
 		vty_line(vty, "  covers macro %s", cover->area.text);
 }
 
-void ganc_vty_cells_write(struct vty *vty)
+void rc_vty_cells_write(struct vty *vty)
 {
 	const struct rc_cell *cell;
 
@@ -211,16 +212,16 @@ void ganc_vty_cells_write(struct vty *vty)
 		write_cell(vty, cell);
 }
 
-void ganc_vty_cell_init(void)
+void rc_vty_cell_init(void)
 {
 	static struct cmd_node node = { CELL_NODE, "%s(config-ganc-cell)# ", 1 };
-	static const struct ganc_criterion_use covers = {
+	static const struct rc_criterion_use covers = {
 		.prefix = "covers",
 		.help = COVERS_HELP,
 		.apply = add_cover,
 		.areas_only = true,
 	};
-	static const struct ganc_criterion_use no_covers = {
+	static const struct rc_criterion_use no_covers = {
 		.prefix = "no covers",
 		.help = NO_STR COVERS_HELP,
 		.apply = remove_cover,
@@ -239,7 +240,7 @@ void ganc_vty_cell_init(void)
 	install_element(CELL_NODE, &no_description_cmd);
 	install_element(CELL_NODE, &iu_description_cmd);
 	install_element(CELL_NODE, &no_iu_description_cmd);
-	ganc_zone_install(CELL_NODE, offsetof(struct rc_cell, zone));
-	ganc_criteria_install(CELL_NODE, &covers);
-	ganc_criteria_install(CELL_NODE, &no_covers);
+	rc_vty_zone_install(CELL_NODE, offsetof(struct rc_cell, zone));
+	rc_vty_criteria_install(CELL_NODE, &covers);
+	rc_vty_criteria_install(CELL_NODE, &no_covers);
 }

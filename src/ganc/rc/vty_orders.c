@@ -3,8 +3,9 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/rc/pacer.h>
+#include <ganc/rc/orders.h>
+
+#include "vty_internal.h"
 
 #define MS_SYNTAX "ms (all|IMSI)"
 #define MS_HELP "Act on registered handsets, at the configured pace\nAll of them\nThe one with this IMSI\n"
@@ -35,7 +36,7 @@ ALIAS(deregister, deregister_cause_cmd, MS_SYNTAX " deregister " CAUSE_SYNTAX, D
 
 DEFUN(redirect, redirect_cmd, MS_SYNTAX " redirect peer NAME", MS_HELP "Send to another GANC, once idle\n" PEER_HELP)
 {
-	struct rc_peer *peer = ganc_vty_find_peer(vty, argv[1]);
+	struct rc_peer *peer = rc_vty_find_peer(vty, argv[1]);
 	struct rc_ms *ms;
 
 	if (!peer || !find_handset(vty, &ms, argv[0]))
@@ -51,13 +52,13 @@ DEFUN(apply_policy, apply_policy_cmd, MS_SYNTAX " apply-policy",
 
 	if (!find_handset(vty, &ms, argv[0]))
 		return CMD_WARNING;
-	rc_order_judge_again(ms);
+	rc_order_decide_again(ms);
 	return CMD_SUCCESS;
 }
 
 DEFUN(drain, drain_cmd, "drain", DRAIN_HELP)
 {
-	struct rc_peer *peer = argc ? ganc_vty_find_peer(vty, argv[0]) : NULL;
+	struct rc_peer *peer = argc ? rc_vty_find_peer(vty, argv[0]) : NULL;
 
 	if (argc && !peer)
 		return CMD_WARNING;
@@ -74,7 +75,7 @@ DEFUN(no_drain, no_drain_cmd, "no drain", NO_STR DRAIN_HELP)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_orders_init(void)
+void rc_vty_orders_init(void)
 {
 	install_element(ENABLE_NODE, &deregister_cmd);
 	install_element(ENABLE_NODE, &deregister_cause_cmd);

@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/rc/pacer.h>
-#include <ganc/rc/rejections.h>
+#include <ganc/rc/orders.h>
+
+#include "policy/rejections.h"
+#include "vty_internal.h"
 
 #define MS_HELP SHOW_STR "Registered handsets\n"
 #define ROW_FORMAT "%-15s  %-15s  %-12s  %-4s  %-13s  %-9s  %s"
@@ -92,7 +93,7 @@ DEFUN(show_ms_imsi, show_ms_imsi_cmd, "show ms imsi IMSI", MS_HELP "All about on
 	const struct rc_rejection *rejection;
 
 	if (ms) {
-		ganc_vty_show_handset(vty, ms);
+		rc_vty_hooks.show_handset(vty, ms);
 		return CMD_SUCCESS;
 	}
 	for (unsigned int age = 0; (rejection = rc_rejection_at(age)); age++) {
@@ -105,9 +106,9 @@ DEFUN(show_ms_imsi, show_ms_imsi_cmd, "show ms imsi IMSI", MS_HELP "All about on
 	return vty_refuse(vty, "Not registered");
 }
 
-void ganc_vty_show_ms_init(void)
+void rc_vty_show_ms_init(void)
 {
-	static const struct ganc_criterion_use filter = {
+	static const struct rc_criterion_use filter = {
 		.prefix = "show ms match",
 		.help = MS_HELP "Those that meet a criterion\n",
 		.apply = list_matching,
@@ -117,6 +118,6 @@ void ganc_vty_show_ms_init(void)
 	install_element_ve(&show_ms_imsi_cmd);
 	install_element_ve(&show_ms_cell_cmd);
 	install_element_ve(&show_ms_state_cmd);
-	ganc_criteria_install(VIEW_NODE, &filter);
-	ganc_criteria_install(ENABLE_NODE, &filter);
+	rc_vty_criteria_install(VIEW_NODE, &filter);
+	rc_vty_criteria_install(ENABLE_NODE, &filter);
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ganc/vty.h>
+#include "vty_internal.h"
 
 #define MAX_NAME_CHARACTERS 32
 #define ZONE_HELP "The service zone that handsets display\n"
@@ -58,14 +58,14 @@ DEFUN_NOW(no_zone, no_zone_cmd, "no service-zone", NO_STR ZONE_HELP)
 	return CMD_SUCCESS;
 }
 
-void ganc_zone_install(enum ganc_vty_node node, size_t offset)
+void rc_vty_zone_install(enum ganc_vty_node node, size_t offset)
 {
 	zone_offset[node] = offset;
 	install_element(node, &zone_cmd);
 	install_element(node, &no_zone_cmd);
 }
 
-void ganc_zone_write(struct vty *vty, const struct rc_zone *zone)
+void rc_vty_zone_write(struct vty *vty, const struct rc_zone *zone)
 {
 	char name[GAN_ESCAPED_SIZE(GAN_ZONE_NAME_MAX_LEN)];
 

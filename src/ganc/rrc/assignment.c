@@ -2,7 +2,7 @@
 /* RAB Assignment (TS 25.413 8.2). One request can release, set up and modify several RABs, which on Up are up to three
  * procedures (8a.8.3, 8a.4, 8a.7). They run side by side, and the core gets one response when all have ended.
  * A request that comes meanwhile waits for its turn. */
-#include <ganc/rrc/rab.h>
+#include "rab.h"
 
 #define MAX_WAITING 4
 
@@ -184,14 +184,13 @@ static void complete_activation(struct rrc_conn *conn)
 		send_activate_complete(&conn->head_start);
 }
 
-struct rrc_channel_answer rrc_answer_about(const struct gan_rrc_channel_acks *acks, enum ranap_domain domain,
-					   uint8_t id)
+struct rrc_channel_ack rrc_ack_about(const struct gan_rrc_channel_acks *acks, enum ranap_domain domain, uint8_t id)
 {
 	for (int i = 0; acks && domain == RANAP_CS && i < acks->circuit.count; i++) {
 		const struct gan_ctc_ack *ack = &acks->circuit.entry[i];
 
 		if (ack->rab_id == id)
-			return (struct rrc_channel_answer){
+			return (struct rrc_channel_ack){
 				.given = true,
 				.cause = ack->cause,
 				.port = ack->rtp_port,
@@ -201,13 +200,13 @@ struct rrc_channel_answer rrc_answer_about(const struct gan_rrc_channel_acks *ac
 	}
 	for (int i = 0; acks && domain == RANAP_PS && i < acks->packet.count; i++) {
 		if (acks->packet.entry[i].rab_id == id)
-			return (struct rrc_channel_answer){
+			return (struct rrc_channel_ack){
 				.given = true,
 				.cause = acks->packet.entry[i].cause,
 				.port = acks->packet.entry[i].port,
 			};
 	}
-	return (struct rrc_channel_answer){ 0 };
+	return (struct rrc_channel_ack){ 0 };
 }
 
 /* 8a.4.1.3, 8a.4.2.3, 8a.7.1.3, 8a.7.2.3. A new channel that we cannot use is deactivated, unless the handset itself
@@ -219,15 +218,17 @@ static void end_step(struct assignment *assignment, enum step step, const struct
 
 	for (int i = 0; i < assignment->request.setup_count; i++) {
 		const struct ranap_rab *wanted = &assignment->request.setup[i];
-		const struct rrc_channel_answer answer = rrc_answer_about(acks, conn->domain, wanted->id);
+		const struct rrc_channel_ack channel_ack = rrc_ack_about(acks, conn->domain, wanted->id);
 		struct rrc_rab *rab = rrc_rab_find(conn, wanted->id);
-		unsigned int cause = rab && answer.given && !answer.cause ? 0 : RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
+		unsigned int cause = rab && channel_ack.given && !channel_ack.cause ?
+					     0 :
+					     RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
 
 		if (assignment->step_of[i] != step)
 			continue;
 		assignment->step_of[i] = NO_STEP;
 		if (!cause && step == ACTIVATING)
-			cause = rrc_bearer_of(conn)->connect_handset(rab, &answer);
+			cause = rrc_bearer_of(conn)->connect_handset(rab, &channel_ack);
 		cause = cause ?: connect_core(assignment, rab, wanted);
 		if (!cause)
 			continue;
@@ -235,7 +236,7 @@ static void end_step(struct assignment *assignment, enum step step, const struct
 		if (step != ACTIVATING || !rab)
 			continue;
 		rrc_rab_free(rab);
-		if (!answer.cause)
+		if (!channel_ack.cause)
 			useless.entry[useless.count++] = wanted->id;
 	}
 	assignment->awaited &= ~(1 << step);
@@ -306,7 +307,7 @@ void rrc_rx_rab_assignment(struct rrc_conn *conn, const struct ranap_rab_request
 	rrc_conn_send_iu(conn, refusal);
 }
 
-bool rrc_rx_channel_answer(struct rrc_conn *conn, const struct gan_msg *msg)
+bool rrc_rx_channel_ack(struct rrc_conn *conn, const struct gan_msg *msg)
 {
 	struct assignment *assignment = running(conn);
 	enum step step = NO_STEP;

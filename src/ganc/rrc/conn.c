@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include <ganc/lcs/request.h>
-#include <ganc/rc/pacer.h>
-#include <ganc/rrc/rab.h>
-#include <ganc/rrc/relocation.h>
+#include <ganc/rc/orders.h>
+
+#include "rab.h"
+#include "relocation.h"
 
 #define S(state) (1U << (state))
 
@@ -131,7 +132,7 @@ bool rrc_conn_rx_up(struct rrc_conn *conn, const struct gan_msg *msg)
 		rrc_rx_deactivate_request(conn, &msg->rrc_deactivation);
 		return true;
 	default:
-		return rrc_rx_channel_answer(conn, msg);
+		return rrc_rx_channel_ack(conn, msg);
 	}
 }
 
@@ -151,7 +152,7 @@ static void rx_context_request(struct rrc_conn *conn, const struct ranap_rab_ids
 
 bool rrc_conn_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
 {
-	if (rrc_departure_rx_iu(conn, msg))
+	if (rrc_relocation_out_rx_iu(conn, msg))
 		return true;
 	switch (msg->type) {
 	case RANAP_DIRECT_TRANSFER:

@@ -57,8 +57,6 @@ static inline struct rrc_conn *rrc_conn_of(const struct rc_ms *ms, enum ranap_do
 	return both ? both->conn[domain] : NULL;
 }
 
-/* The rest is for src/rrc/. */
-
 /* rrc.c. Fills in the domain. */
 void rrc_send_up(struct rc_ms *ms, enum ranap_domain domain, struct gan_msg *msg);
 
@@ -106,6 +104,6 @@ void rrc_rx_security_complete(struct rrc_conn *conn, const uint8_t mac[GAN_MAC_L
 
 /* assignment.c */
 void rrc_rx_rab_assignment(struct rrc_conn *conn, const struct ranap_rab_request *request);
-bool rrc_rx_channel_answer(struct rrc_conn *conn, const struct gan_msg *msg);
+bool rrc_rx_channel_ack(struct rrc_conn *conn, const struct gan_msg *msg);
 void rrc_end_head_start(struct rrc_conn *conn);
 void rrc_assignments_abort(struct rrc_conn *conn);

@@ -6,7 +6,8 @@
 
 #include <ganc/gan/codec.h>
 #include <ganc/gan/text.h>
-#include <ganc/rrc/rab.h>
+
+#include "rab.h"
 
 /* Version 1, with a sequence number */
 #define GTP_FLAGS 0x32

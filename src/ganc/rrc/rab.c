@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The life of a RAB outside an assignment, and its release at our own or the handset's wish (8a.8). */
-#include <ganc/rrc/rab.h>
+#include "rab.h"
 
 struct rrc_rab *rrc_rab_create(struct rrc_conn *conn, const struct ranap_rab *wanted)
 {

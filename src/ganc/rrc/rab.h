@@ -4,7 +4,8 @@
 
 #include <ganc/io/udp.h>
 #include <ganc/media/iuup.h>
-#include <ganc/rrc/conn.h>
+
+#include "conn.h"
 
 struct rrc_speech {
 	struct media_call *call;
@@ -39,7 +40,7 @@ struct rrc_rab {
 };
 
 /* What the handset says about one channel. 0 stands for what it leaves out. */
-struct rrc_channel_answer {
+struct rrc_channel_ack {
 	bool given;
 	unsigned int cause;
 	uint16_t port;
@@ -53,7 +54,7 @@ struct rrc_bearer {
 	unsigned int (*open)(struct rrc_rab *rab);
 	/* Adds it to an ACTIVATE CHANNEL or a MODIFY CHANNEL. */
 	void (*describe)(struct rrc_rab *rab, const struct ranap_rab *wanted, struct gan_msg *msg);
-	unsigned int (*connect_handset)(struct rrc_rab *rab, const struct rrc_channel_answer *answer);
+	unsigned int (*connect_handset)(struct rrc_rab *rab, const struct rrc_channel_ack *channel_ack);
 	/* Unless it fails, `wanted` is then what is agreed. */
 	unsigned int (*connect_core)(struct rrc_rab *rab, const struct ranap_rab *wanted, struct ranap_transport *ours);
 	void (*close)(struct rrc_rab *rab);
@@ -81,8 +82,7 @@ void rrc_rx_deactivate_request(struct rrc_conn *conn, const struct gan_rrc_deact
 void rrc_send_deactivate(struct rrc_conn *conn, const struct gan_rab_ids *ids);
 
 /* assignment.c. `acks` may be NULL. */
-struct rrc_channel_answer rrc_answer_about(const struct gan_rrc_channel_acks *acks, enum ranap_domain domain,
-					   uint8_t id);
+struct rrc_channel_ack rrc_ack_about(const struct gan_rrc_channel_acks *acks, enum ranap_domain domain, uint8_t id);
 
 /* speech.c. The leg to the core, for a RAB whose handset is not known yet. The caller frees the call. */
 unsigned int rrc_speech_reserve(struct media_call **call, const struct ranap_rab *wanted, struct ranap_transport *ours);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* What both directions share. */
-#include <ganc/rrc/relocation.h>
+#include "relocation.h"
 
 struct rrc_relocation *rrc_relocation_begin(struct rc_ms *ms, void (*expired)(struct io_timer *timer))
 {
@@ -16,9 +16,9 @@ struct rrc_relocation *rrc_relocation_begin(struct rc_ms *ms, void (*expired)(st
 void rrc_relocation_enter(struct rrc_relocation *relocation, enum rrc_relocation_step step)
 {
 	static const enum rc_handover_timer timer_of[] = {
-		[RRC_IN_WAIT_OTHER_DOMAIN] = RC_T_ARRIVAL, [RRC_IN_WAIT_REQUEST_ACK] = RC_T_ARRIVAL,
-		[RRC_IN_WAIT_ACTIVATE_ACK] = RC_T_ARRIVAL, [RRC_IN_WAIT_COMPLETE] = RC_T_ACCESS,
-		[RRC_OUT_WAIT_COMMAND] = RC_T_PREPARATION, [RRC_OUT_COMMANDED] = RC_T_DEPARTURE,
+		[RRC_IN_WAIT_OTHER_DOMAIN] = RC_T_IN_COMPLETE, [RRC_IN_WAIT_REQUEST_ACK] = RC_T_IN_COMPLETE,
+		[RRC_IN_WAIT_ACTIVATE_ACK] = RC_T_IN_COMPLETE, [RRC_IN_WAIT_COMPLETE] = RC_T_ACCESS,
+		[RRC_OUT_WAIT_COMMAND] = RC_T_PREPARATION,     [RRC_OUT_COMMANDED] = RC_T_OUT_COMPLETE,
 	};
 
 	relocation->step = step;
@@ -48,10 +48,10 @@ bool rrc_relocation_rx_up(struct rc_ms *ms, const struct gan_msg *msg)
 			rrc_rx_relocation_information(ms, msg->domain, &msg->relocation_information);
 	} else if (msg->type == GAN_RRC_RELOCATION_FAILURE && relocation && relocation->step == RRC_OUT_COMMANDED) {
 		/* 8a.11.6 */
-		rrc_departure_cancel(relocation, RC_OUT_HANDSET_FAILED, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
-				     "it has come back");
+		rrc_relocation_out_cancel(relocation, RC_OUT_HANDSET_FAILED, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
+					  "it has come back");
 	} else {
-		return relocation && rrc_arrival_rx(relocation, msg);
+		return relocation && rrc_relocation_in_rx(relocation, msg);
 	}
 	return true;
 }
@@ -82,13 +82,13 @@ int rrc_relocation_abort(struct rrc_conn *conn, int cause)
 	if (relocation->step == RRC_OUT_COMMANDED)
 		return end_departure(relocation, conn, cause);
 	if (relocation->step == RRC_OUT_WAIT_COMMAND) {
-		rrc_departure_cancel(relocation, RC_OUT_CLEARED, RANAP_CAUSE_RELOCATION_CANCELLED,
-				     "the connection ends");
+		rrc_relocation_out_cancel(relocation, RC_OUT_CLEARED, RANAP_CAUSE_RELOCATION_CANCELLED,
+					  "the connection ends");
 		return cause;
 	}
 	is_unanswered = relocation->step <= RRC_IN_WAIT_REQUEST_ACK;
-	rrc_arrival_fail(relocation, conn->cn ? RC_IN_HANDSET_FAILED : RC_IN_CLEARED, RANAP_CAUSE_FAILURE_IN_TARGET,
-			 "the connection ends");
+	rrc_relocation_in_fail(relocation, conn->cn ? RC_IN_HANDSET_FAILED : RC_IN_CLEARED,
+			       RANAP_CAUSE_FAILURE_IN_TARGET, "the connection ends");
 	if (is_unanswered)
 		rrc_conn_refuse_relocation(conn, RANAP_CAUSE_FAILURE_IN_TARGET);
 	return cause;

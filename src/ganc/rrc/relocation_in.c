@@ -4,11 +4,12 @@
 
 #include <ganc/gan/utran.h>
 #include <ganc/io/hash.h>
-#include <ganc/rrc/relocation.h>
+
+#include "relocation.h"
 
 /* A request that has no answer yet gets a failure. Otherwise the core is asked to release. */
-void rrc_arrival_fail(struct rrc_relocation *relocation, enum rc_handover_event result, unsigned int cause,
-		      const char *why)
+void rrc_relocation_in_fail(struct rrc_relocation *relocation, enum rc_handover_event result, unsigned int cause,
+			    const char *why)
 {
 	bool is_unanswered = relocation->step <= RRC_IN_WAIT_REQUEST_ACK;
 	const struct rc_ms *ms = relocation->ms;
@@ -27,16 +28,16 @@ static void timer_expired(struct io_timer *timer)
 
 	io_log_subscriber(relocation->ms->who.imsi);
 	if (relocation->step == RRC_IN_WAIT_OTHER_DOMAIN)
-		rrc_arrival_fail(relocation, RC_IN_TIMEOUT, RANAP_CAUSE_TRELOCALLOC_EXPIRY,
-				 "no request in the other domain");
+		rrc_relocation_in_fail(relocation, RC_IN_TIMEOUT, RANAP_CAUSE_TRELOCALLOC_EXPIRY,
+				       "no request in the other domain");
 	else
-		rrc_arrival_fail(relocation, RC_IN_TIMEOUT, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
-				 "the handset is silent");
+		rrc_relocation_in_fail(relocation, RC_IN_TIMEOUT, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
+				       "the handset is silent");
 }
 
 /* E.2: what the source used goes on, if the core permits it. */
-bool rrc_arrival_security(struct rrc_security *security, const struct ranap_relocation_request *request,
-			  const struct gan_3g_security *able)
+bool rrc_relocation_in_security(struct rrc_security *security, const struct ranap_relocation_request *request,
+				const struct gan_3g_security *able)
 {
 	static const struct gan_3g_security any = {
 		.uea_0_to_7 = UINT8_MAX,
@@ -126,8 +127,8 @@ static void describe_rabs(const struct rrc_relocation *relocation, enum gan_msg_
 
 /* TS 25.413 8.7.5: with two Iu instances, neither is answered before both have asked. A handset that is relocated to us
  * is not here, so whatever else we hold for it is stale. */
-void rrc_arrive_by_imsi(struct rc_ms *ms, struct cn_conn *cn, enum ranap_domain domain,
-			const struct ranap_relocation_request *request)
+void rrc_relocation_in_by_imsi(struct rc_ms *ms, struct cn_conn *cn, enum ranap_domain domain,
+			       const struct ranap_relocation_request *request)
 {
 	struct rrc_relocation *relocation = rrc_relocation_of(ms);
 	bool is_second = relocation && relocation->step == RRC_IN_WAIT_OTHER_DOMAIN && !rrc_conn_of(ms, domain);
@@ -140,9 +141,9 @@ void rrc_arrive_by_imsi(struct rc_ms *ms, struct cn_conn *cn, enum ranap_domain 
 	}
 	conn = join(ms, cn, domain, request);
 	relocation = rrc_relocation_of(ms);
-	if (!rrc_arrival_security(&conn->security, request, &ms->who.security)) {
-		rrc_arrival_fail(relocation, RC_IN_REFUSED, RANAP_CAUSE_ALGORITHMS_NOT_SUPPORTED,
-				 "no algorithm in common");
+	if (!rrc_relocation_in_security(&conn->security, request, &ms->who.security)) {
+		rrc_relocation_in_fail(relocation, RC_IN_REFUSED, RANAP_CAUSE_ALGORITHMS_NOT_SUPPORTED,
+				       "no algorithm in common");
 		return;
 	}
 	ack = &relocation->ack[domain];
@@ -151,7 +152,8 @@ void rrc_arrive_by_imsi(struct rc_ms *ms, struct cn_conn *cn, enum ranap_domain 
 	ack->encryption = conn->security.encryption;
 	open_rabs(conn, &request->rabs, ack);
 	if (ack->rabs.count && llist_empty(&conn->rabs)) {
-		rrc_arrival_fail(relocation, RC_IN_REFUSED, ack->rabs.entry[0].cause, "none of its RABs can be served");
+		rrc_relocation_in_fail(relocation, RC_IN_REFUSED, ack->rabs.entry[0].cause,
+				       "none of its RABs can be served");
 	} else if (!is_second && request->container.iu_instances == RANAP_DOMAINS) {
 		rrc_relocation_enter(relocation, RRC_IN_WAIT_OTHER_DOMAIN);
 	} else {
@@ -161,18 +163,18 @@ void rrc_arrive_by_imsi(struct rc_ms *ms, struct cn_conn *cn, enum ranap_domain 
 }
 
 /* 8a.10.5. It takes the call, which has its leg to the core. */
-void rrc_arrive_by_access(struct rc_ms *ms, struct cn_conn *cn, const struct ranap_relocation_request *request,
-			  struct media_call *call)
+void rrc_relocation_in_by_access(struct rc_ms *ms, struct cn_conn *cn, const struct ranap_relocation_request *request,
+				 struct media_call *call)
 {
 	struct rrc_conn *conn = join(ms, cn, RANAP_CS, request);
 	struct rrc_relocation *relocation = rrc_relocation_of(ms);
 	struct rrc_rab *rab = rrc_rab_create(conn, &request->rabs.setup[0]);
 
-	rrc_arrival_security(&conn->security, request, NULL);
+	rrc_relocation_in_security(&conn->security, request, NULL);
 	rrc_relocation_enter(relocation, RRC_IN_WAIT_ACTIVATE_ACK);
 	rab->speech.call = call;
 	if (rrc_speech_bearer.open(rab))
-		rrc_arrival_fail(relocation, RC_IN_REFUSED, RANAP_CAUSE_NO_RESOURCE, "there is no RTP port");
+		rrc_relocation_in_fail(relocation, RC_IN_REFUSED, RANAP_CAUSE_NO_RESOURCE, "there is no RTP port");
 	else
 		describe_rabs(relocation, GAN_RRC_ACTIVATE_CHANNEL);
 }
@@ -186,11 +188,11 @@ static bool connect_rabs(struct rrc_conn *conn, const struct gan_rrc_channel_ack
 
 	llist_for_each_entry_safe(rab, next, &conn->rabs, entry) {
 		const struct ranap_rab wanted = rab->agreed;
-		const struct rrc_channel_answer answer = rrc_answer_about(acks, conn->domain, wanted.id);
+		const struct rrc_channel_ack channel_ack = rrc_ack_about(acks, conn->domain, wanted.id);
 		struct ranap_rab_outcome outcome = { .id = wanted.id };
 
-		outcome.cause = answer.given && !answer.cause ? bearer->connect_handset(rab, &answer) :
-								RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
+		outcome.cause = channel_ack.given && !channel_ack.cause ? bearer->connect_handset(rab, &channel_ack) :
+									  RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
 		outcome.cause = outcome.cause ?: bearer->connect_core(rab, &wanted, &outcome.transport);
 		note(ack, outcome);
 		if (outcome.cause)
@@ -214,8 +216,8 @@ static void acknowledge(struct rrc_relocation *relocation)
 			memcpy(ack->command, first->command, sizeof(ack->command));
 			ack->command_len = first->command_len;
 		} else {
-			rrc_write_arrival_command(ack, ms->cell, relocation->is_from_geran,
-						  io_random_below(UINT32_MAX));
+			rrc_write_handover_command(ack, ms->cell, relocation->is_from_geran,
+						   io_random_below(UINT32_MAX));
 			first = ack;
 		}
 		answers[domain] = ranap_relocation_ack(ack);
@@ -232,8 +234,8 @@ static void rx_channels(struct rrc_relocation *relocation, const struct gan_rrc_
 	rrc_for_each_domain(domain, relocation->domains) {
 		if (connect_rabs(rrc_conn_of(relocation->ms, domain), acks, &relocation->ack[domain]))
 			continue;
-		rrc_arrival_fail(relocation, RC_IN_HANDSET_FAILED, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
-				 "no channel works");
+		rrc_relocation_in_fail(relocation, RC_IN_HANDSET_FAILED, RANAP_CAUSE_RADIO_PROCEDURE_FAILED,
+				       "no channel works");
 		return;
 	}
 	rrc_relocation_enter(relocation, RRC_IN_WAIT_COMPLETE);
@@ -263,7 +265,7 @@ static void rx_complete(struct rrc_relocation *relocation)
 	}
 }
 
-bool rrc_arrival_rx(struct rrc_relocation *relocation, const struct gan_msg *msg)
+bool rrc_relocation_in_rx(struct rrc_relocation *relocation, const struct gan_msg *msg)
 {
 	enum rrc_relocation_step step = relocation->step;
 

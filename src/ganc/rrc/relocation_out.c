@@ -4,14 +4,15 @@
 
 #include <ganc/gan/utran.h>
 #include <ganc/lcs/request.h>
-#include <ganc/rc/target.h>
-#include <ganc/rrc/relocation.h>
+#include <ganc/rc/handover/target.h>
+
+#include "relocation.h"
 
 /* 11.2.19: GSM 850, and those after it */
 #define FIRST_AMERICAN_BAND 5
 
-void rrc_departure_cancel(struct rrc_relocation *relocation, enum rc_handover_event result, unsigned int cause,
-			  const char *why)
+void rrc_relocation_out_cancel(struct rrc_relocation *relocation, enum rc_handover_event result, unsigned int cause,
+			       const char *why)
 {
 	const struct rc_ms *ms = relocation->ms;
 	enum gan_domain domains = rrc_relocation_end(relocation, result, why);
@@ -28,8 +29,8 @@ static void timer_expired(struct io_timer *timer)
 
 	io_log_subscriber(ms->who.imsi);
 	if (relocation->step == RRC_OUT_WAIT_COMMAND) {
-		rrc_departure_cancel(relocation, RC_OUT_UNANSWERED, RANAP_CAUSE_TRELOCPREP_EXPIRY,
-				     "no Relocation Command");
+		rrc_relocation_out_cancel(relocation, RC_OUT_UNANSWERED, RANAP_CAUSE_TRELOCPREP_EXPIRY,
+					  "no Relocation Command");
 		return;
 	}
 	domains = rrc_relocation_end(relocation, RC_OUT_TIMEOUT, "no Iu Release Command");
@@ -191,8 +192,8 @@ static void rx_command(struct rrc_relocation *relocation, const struct rrc_conn 
 		utran_write_handover_to_geran(&out, command, rab ? &rab->agreed.id : NULL,
 					      conn->ms->cell->band >= FIRST_AMERICAN_BAND);
 	if (out.failed) {
-		rrc_departure_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_FAILURE_IN_TARGET,
-				     "the target gives no command");
+		rrc_relocation_out_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_FAILURE_IN_TARGET,
+					  "the target gives no command");
 		return;
 	}
 	relocation->awaited &= ~RRC_DOMAIN_BIT(conn->domain);
@@ -205,7 +206,7 @@ static void rx_command(struct rrc_relocation *relocation, const struct rrc_conn 
 }
 
 /* Returns false if the message is not about the relocation. What comes after a cancel has crossed it. */
-bool rrc_departure_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
+bool rrc_relocation_out_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
 {
 	struct rrc_relocation *relocation = rrc_relocation_of(conn->ms);
 	bool is_preparing = relocation && relocation->step == RRC_OUT_WAIT_COMMAND &&
@@ -219,16 +220,16 @@ bool rrc_departure_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
 	case RANAP_PREPARATION_FAILURE:
 		if (is_preparing) {
 			relocation->domains &= ~RRC_DOMAIN_BIT(conn->domain);
-			rrc_departure_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_RELOCATION_CANCELLED,
-					     "the preparation failed");
+			rrc_relocation_out_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_RELOCATION_CANCELLED,
+						  "the preparation failed");
 		}
 		return true;
 	case RANAP_RAB_ASSIGNMENT:
 	case RANAP_SECURITY_COMMAND:
 		/* TS 25.413 8.6.4 */
 		if (is_preparing)
-			rrc_departure_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_OTHER_PROCEDURE,
-					     "the core starts another procedure");
+			rrc_relocation_out_cancel(relocation, RC_OUT_REJECTED, RANAP_CAUSE_OTHER_PROCEDURE,
+						  "the core starts another procedure");
 		return !conn->cn;
 	default:
 		return msg->type == RANAP_RELOCATION_CANCEL_ACK;

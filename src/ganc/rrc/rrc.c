@@ -1,10 +1,25 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* GA-RRC outside a connection: its establishment (8a.1), paging (8a.3), and Iu's connectionless messages. */
+/* GA-RRC (TS 44.318 8a), joined to IuCS and IuPS. This file has what happens outside a connection: its establishment
+ * (8a.1), paging (8a.3), and Iu's connectionless messages.
+ *
+ * A handset has an independent connection to each domain. Each has a state machine for either side: struct rrc_conn
+ * (conn.c) towards the handset, and struct cn_conn towards the core. A handset's message comes from GA-RC to rx()
+ * below, and the core's comes to transfer.c. conn.c hands both to their procedure.
+ *
+ * A RAB Assignment can release, set up and modify several RABs (assignment.c). The core gets one response when the
+ * handset has answered about all of them, and further requests wait their turn. What differs between the domains is
+ * a struct rrc_bearer. A circuit RAB (speech.c) is a call of the relay, with IuUP towards the core. A packet RAB
+ * (tunnel.c) has one TEID on Up and another on Iu, and takes packets only from the address at each end.
+ *
+ * One relocation (relocation*.c) spans both domains' connections, and runs beside their other procedures.
+ *
+ * An rrc_conn is freed with its FSM instance, and frees its RABs and its waiting assignments. The struct rrc_ms that
+ * joins both domains goes with the last connection. A cn_conn is only let go of, and finishes the release by itself. */
 #include <osmocom/core/stats.h>
 
-#include <ganc/cn/sccp.h>
 #include <ganc/lcs/emergency.h>
-#include <ganc/rrc/relocation.h>
+
+#include "relocation.h"
 
 const char *const rrc_link_kinds[RANAP_DOMAINS] = { [RANAP_CS] = "iucs", [RANAP_PS] = "iups" };
 
@@ -14,10 +29,7 @@ const struct value_string rrc_iuup_start_names[] = {
 	{ 0 },
 };
 
-#define SECONDS(timer, seconds, text)                                                \
-	{                                                                            \
-		.T = (timer), .default_val = (seconds), .min_val = 1, .desc = (text) \
-	}
+#define SECONDS(timer, seconds, text) { .T = (timer), .default_val = (seconds), .min_val = 1, .desc = (text) }
 
 struct osmo_tdef rrc_timers[] = {
 	SECONDS(RRC_T_FIRST_MESSAGE, 10, "Wait for a connection's first message"),
@@ -206,7 +218,7 @@ static void rx_reset_resource(struct cn_link *link, enum ranap_domain domain, co
 		if (conn)
 			cn_conn_drop(conn);
 	}
-	cn_sccp_send_unitdata(link, ranap_reset_resource_ack(domain, ids));
+	cn_link_send(link, ranap_reset_resource_ack(domain, ids));
 }
 
 /* TS 25.413 clause 10 */
@@ -240,7 +252,7 @@ static void rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len)
 	else if (decoded && msg.type == RANAP_RESET_RESOURCE)
 		rx_reset_resource(link, domain, &msg.conn_ids);
 	else if ((cause = rrc_refuse_iu(link, &msg, decoded)))
-		cn_sccp_send_unitdata(link, ranap_error_indication(&domain, cause));
+		cn_link_send(link, ranap_error_indication(&domain, cause));
 }
 
 struct cn_link *rrc_link_create(enum ranap_domain domain, unsigned int nr)

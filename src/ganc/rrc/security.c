@@ -5,7 +5,8 @@
 #include <openssl/rand.h>
 
 #include <ganc/gan/mac.h>
-#include <ganc/rrc/conn.h>
+
+#include "conn.h"
 
 /* Policy and paging go by the IMSI that registered, so the core must be serving that one. */
 void rrc_rx_common_id(struct rrc_conn *conn, const char *imsi)

@@ -5,7 +5,8 @@
 #include <ganc/gan/amr.h>
 #include <ganc/gan/text.h>
 #include <ganc/lcs/emergency.h>
-#include <ganc/rrc/rab.h>
+
+#include "rab.h"
 
 #define CLEAR_CHANNEL_BPS 64000
 
@@ -162,11 +163,11 @@ static void describe(struct rrc_rab *rab, const struct ranap_rab *wanted, struct
 	};
 }
 
-static unsigned int connect_handset(struct rrc_rab *rab, const struct rrc_channel_answer *answer)
+static unsigned int connect_handset(struct rrc_rab *rab, const struct rrc_channel_ack *channel_ack)
 {
-	if (answer->sample_size_ms)
-		rab->speech.described.frames_per_packet = media_frames_per_packet(answer->sample_size_ms);
-	return media_call_connect_up(rab->speech.call, answer->port, answer->rtcp_port) ?
+	if (channel_ack->sample_size_ms)
+		rab->speech.described.frames_per_packet = media_frames_per_packet(channel_ack->sample_size_ms);
+	return media_call_connect_up(rab->speech.call, channel_ack->port, channel_ack->rtcp_port) ?
 		       0 :
 		       RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
 }

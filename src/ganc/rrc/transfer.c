@@ -3,7 +3,8 @@
 #include <ganc/gan/l3.h>
 #include <ganc/lcs/emergency.h>
 #include <ganc/lcs/request.h>
-#include <ganc/rrc/rab.h>
+
+#include "rab.h"
 
 static void rx_from_core(void *user, const uint8_t *data, size_t len)
 {

@@ -7,7 +7,8 @@
 #include <ganc/gan/text.h>
 #include <ganc/io/hash.h>
 #include <ganc/rc/datagram.h>
-#include <ganc/rrc/rab.h>
+
+#include "rab.h"
 
 static DEFINE_HASHTABLE(rabs_by_up_teid, 15);
 static DEFINE_HASHTABLE(rabs_by_core_teid, 15);
@@ -82,11 +83,11 @@ static void describe(struct rrc_rab *rab, const struct ranap_rab *wanted, struct
 	};
 }
 
-static unsigned int connect_handset(struct rrc_rab *rab, const struct rrc_channel_answer *answer)
+static unsigned int connect_handset(struct rrc_rab *rab, const struct rrc_channel_ack *channel_ack)
 {
-	if (!answer->port)
+	if (!channel_ack->port)
 		return RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
-	rab->tunnel.handset_port = answer->port;
+	rab->tunnel.handset_port = channel_ack->port;
 	hash_add(rabs_by_core_teid, &rab->tunnel.by_core_teid, rab->tunnel.core_teid);
 	return 0;
 }

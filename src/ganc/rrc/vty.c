@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The "iu" node. */
-#include <ganc/cn/ranap.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/rrc/rrc.h>
+/* The "iu" node, and what "show ms imsi" says of GA-RRC. */
+#include <inttypes.h>
+
+#include <ganc/vty/vty.h>
+
+#include "rab.h"
 
 static const struct app_setting rnc_settings[] = {
 	SETTING(struct ranap_rnc, id, "rnc-id", "Who we are to the core", ON_RESTART, "The RNC-ID", 0, 4095),
@@ -35,6 +37,42 @@ DEFUN_USRATTR(gtp_ip, gtp_ip_cmd, ON_RESTART, "gtp bind-ip " IP_SYNTAX,
 	return ganc_vty_parse_own_ip(vty, &rrc_config.gtp_ip, argv[0]) ? CMD_SUCCESS : CMD_WARNING;
 }
 
+static void show_rab(struct vty *vty, const struct rrc_rab *rab)
+{
+	const struct rrc_tunnel *tunnel = &rab->tunnel;
+	const struct ranap_transport *peer = &rab->agreed.transport;
+
+	if (rab->conn->domain == RANAP_CS)
+		vty_line(vty, "    RAB %u: speech, IuUP %s", rab->agreed.id,
+			 rab->speech.call->iuup && rab->speech.call->iuup->state == IUUP_READY ? "initialised" :
+												 "not initialised");
+	else
+		vty_line(vty, "    RAB %u: TEID %08x, to %s with TEID %08x, %" PRIu64 " packets up, %" PRIu64 " down",
+			 rab->agreed.id, tunnel->core_teid, io_ip_str(&peer->addr), peer->teid, tunnel->uplink_packets,
+			 tunnel->downlink_packets);
+}
+
+void rrc_vty_show_handset(struct vty *vty, const struct rc_ms *ms)
+{
+	for (enum ranap_domain domain = 0; domain < RANAP_DOMAINS; domain++) {
+		const struct rrc_conn *conn = rrc_conn_of(ms, domain);
+		const struct rrc_rab *rab;
+
+		if (!conn) {
+			vty_line(vty, "  GA-RRC %s: idle", rrc_link_kinds[domain]);
+			continue;
+		}
+		vty_line(vty, "  GA-RRC %s: %s for %s, UIA%u, UEA%u", rrc_link_kinds[domain],
+			 osmo_fsm_inst_state_name(conn->fi), app_vty_age(conn->since_ms), conn->security.integrity + 1,
+			 conn->security.encryption);
+		if (conn->cn)
+			vty_line(vty, "    SCCP: connection %u, %s", conn->cn->id,
+				 osmo_fsm_inst_state_name(conn->cn->fi));
+		llist_for_each_entry(rab, &conn->rabs, entry)
+			show_rab(vty, rab);
+	}
+}
+
 static int write_config(struct vty *vty)
 {
 	vty_line(vty, "iu");
@@ -44,7 +82,7 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_iu_init(void)
+void rrc_vty_init(void)
 {
 	static struct cmd_node node = { IU_NODE, "%s(config-iu)# ", 1 };
 

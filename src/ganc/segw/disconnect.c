@@ -3,7 +3,8 @@
 
 #include <ganc/io/log.h>
 #include <ganc/radius/client.h>
-#include <ganc/segw/disconnect.h>
+
+#include "disconnect.h"
 
 #define TRIES 5
 

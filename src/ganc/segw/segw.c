@@ -1,5 +1,15 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The defaults and figures of the binding. */
+/* The controller's view of the SEGW: which inner address belongs to which IMSI.
+ *
+ * The SEGW's RADIUS accounting comes through the AAA server, with the authenticated IMSI in Class. accounting.c
+ * turns each record into a report, and tunnel.c keeps an entry for each inner address. GA-RC asks segw_check()
+ * before it lets a handset register.
+ *
+ * A tunnel admits its owner only while we can have missed no news of it. The AAA server numbers each unbroken run of
+ * records with an epoch, and a tunnel of an earlier epoch is unconfirmed until it is reported again. When a tunnel
+ * ends, or its address goes to another, a hook ends the registration. disconnect.c asks the SEGW to close a tunnel.
+ *
+ * This layer owns the entries. One that has ended is kept for a while, so that a late record cannot revive it. */
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 

@@ -5,7 +5,8 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/segw/disconnect.h>
+
+#include "disconnect.h"
 
 /* Longer than a gateway and the AAA server together go on repeating a record. */
 #define ENDED_MS 40000

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include <ganc/app/vty_radius.h>
-#include <ganc/ganc/binding.h>
-#include <ganc/ganc/vty.h>
 #include <ganc/segw/accounting.h>
-#include <ganc/segw/disconnect.h>
+#include <ganc/vty/vty.h>
+
+#include "disconnect.h"
 
 #define ACCOUNTING_HELP "RADIUS accounting, which tells whose tunnel an address is\n"
 #define LISTEN_HELP ACCOUNTING_HELP "Take it here, and let only a tunnel's owner register\n"
@@ -42,13 +42,15 @@ static const struct app_radius_peers gateways = {
 static int change_config(struct vty *vty, const struct osmo_sockaddr *listen, bool trusted_network)
 {
 	const struct segw_config before = segw_config;
+	const char *why;
 
 	segw_config.listen = *listen;
 	segw_config.trusted_network = trusted_network;
-	if (vty->type == VTY_FILE || !ganc_up_is_exposed())
+	why = segw_hooks.why_exposed();
+	if (vty->type == VTY_FILE || !why)
 		return CMD_SUCCESS;
 	segw_config = before;
-	return vty_refuse(vty, GANC_EXPOSED_TEXT);
+	return vty_refuse(vty, "%s", why);
 }
 
 DEFUN_NOW(segw, segw_cmd, "security-gateway", "Configure how registrations are tied to authenticated tunnels\n")
@@ -131,9 +133,9 @@ DEFUN(close_tunnel, close_tunnel_cmd, "tunnel IMSI-OR-ADDRESS close",
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_show_tunnel(struct vty *vty, const struct rc_ms *ms)
+void segw_vty_show_tunnel(struct vty *vty, const struct osmo_sockaddr *inner)
 {
-	const struct segw_tunnel *tunnel = segw_tunnel_find(&ms->who.source);
+	const struct segw_tunnel *tunnel = segw_tunnel_find(inner);
 
 	if (tunnel)
 		vty_line(vty, "  Tunnel: %s, from %s", state_str(tunnel), outer_str(tunnel));
@@ -150,7 +152,7 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_segw_init(void)
+void segw_vty_init(void)
 {
 	static struct cmd_node node = { SEGW_NODE, "%s(config-security-gateway)# ", 1 };
 

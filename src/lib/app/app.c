@@ -1,4 +1,18 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* What the daemons share: their start, their signals, and their management interfaces.
+ *
+ * A daemon describes itself in a struct app, and its main() takes these steps in turn:
+ *
+ *   app_init()           memory, logs, statistics and the io layer; the daemon then installs its VTY commands
+ *   app_parse_options()  the command line (options.c)
+ *   app_load_config()    the file, in whatever encoding an editor left it (config_file.c)
+ *   app_start()          the VTY's port and the signals; the daemon then opens its own ports
+ *   app_detach()         tells systemd that it serves
+ *
+ * A plain setting is one row of a table, from which vty_setting.c makes the command, its help and its line in the
+ * saved file. Signals come through a signalfd, so their handlers run in the loop like any other event.
+ *
+ * Everything is allocated under the one root that app_init() returns, and lasts until the process ends. */
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,8 +31,9 @@
 #include <osmocom/vty/vty.h>
 
 #include <ganc/app/app.h>
-#include <ganc/app/log_files.h>
 #include <ganc/io/log.h>
+
+#include "log_files.h"
 
 static void *root_ctx;
 static const char *app_name;

@@ -10,8 +10,9 @@
 #include <osmocom/vty/command.h>
 
 #include <ganc/app/app.h>
-#include <ganc/app/log_files.h>
 #include <ganc/gan/text.h>
+
+#include "log_files.h"
 
 #define READ_CHUNK 65536
 #define MAX_FILE_SIZE (256 << 20)

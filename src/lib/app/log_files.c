@@ -5,8 +5,9 @@
 
 #include <osmocom/core/application.h>
 
-#include <ganc/app/log_files.h>
 #include <ganc/io/log.h>
+
+#include "log_files.h"
 
 #define LOG_FILE_MODE 0660
 

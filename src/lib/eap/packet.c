@@ -1,4 +1,15 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* The packets of EAP-SIM (RFC 4186) and EAP-AKA (RFC 4187), which share one format.
+ *
+ * A packet is an EAP header, a subtype, and a list of attributes. Some attributes travel encrypted inside
+ * AT_ENCR_DATA, and AT_MAC covers the whole packet.
+ *
+ * On the way in, a packet is parsed into its attributes, its MAC is checked with K_aut, and its encrypted part is
+ * opened with K_encr. On the way out, attributes are added to a buffer, and the MAC comes last. keys.c derives those
+ * keys and the MSK from the HLR's vectors.
+ *
+ * The order of the rounds is for the user to know. Nothing here keeps state or does I/O, and all buffers are the
+ * caller's. */
 #include <string.h>
 
 #include <openssl/crypto.h>

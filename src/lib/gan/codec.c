@@ -1,5 +1,19 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The message headers of TS 44.318 11.1, and the rules of 9.2 and 9.3 for them. */
+/* The Up codec. This file has the message headers of TS 44.318 11.1, and the rules of 9.2 and 9.3 for them.
+ *
+ * A message is a table with a row for each IE (messages_*.c), and an IE is a table with a row for each field
+ * (ies.c). The same rows drive encoding, decoding and printing, into and out of the typed structs of msg.h. An
+ * optional IE has a `_present` flag beside it.
+ *
+ * gan_decode() reads the header and finds the message's table. rows.c then walks the IEs, fields.c each IE's fields,
+ * and codings.c reads each value. An error names the rule of clause 9 that was broken. Where the meaning is clear,
+ * the message is still served: IEs may come in any order, and unknown ones are skipped. gan_encode() takes the same
+ * way, and forgives nothing.
+ *
+ * The few UTRAN RRC messages of a handover are written bit by bit (utran_*.c). uper.c skips the parts of a handset's
+ * capabilities by an outline of their ASN.1, so that they can be copied without being understood.
+ *
+ * Nothing here allocates, keeps state or does I/O. A decoded message points into the octets that it came from. */
 #include <inttypes.h>
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/gan/uper.h>
+#include "uper.h"
 
 /* The start of the next member, or the closing bracket. */
 static const char *after(const char *type)

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The commands that move a handset. Names in the comments are those of the ASN.1 in TS 25.331 clause 11. */
-#include <ganc/gan/uper.h>
 #include <ganc/gan/utran.h>
+
+#include "uper.h"
 
 /* TargetRNC-ToSourceRNC-Container */
 #define CONTAINER_CHOICE_BITS 3

@@ -2,8 +2,9 @@
 /* SRNS RELOCATION INFO (TS 25.331 14.12.4.2). Names in the comments are those of the ASN.1 in its clause 11. */
 #include <osmocom/gsm/protocol/gsm_04_08.h>
 
-#include <ganc/gan/uper.h>
 #include <ganc/gan/utran.h>
+
+#include "uper.h"
 
 #define PREDEFINED_CONFIG_STATUS_LIST "[16 0 <0 <0 4>>]"
 #define UE_RADIO_ACCESS_CAPABILITY                                                                           \

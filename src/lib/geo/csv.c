@@ -7,10 +7,7 @@
 #include <ganc/gan/text.h>
 #include <ganc/geo/csv.h>
 
-#define TEXT(literal)                        \
-	{                                    \
-		literal, sizeof(literal) - 1 \
-	}
+#define TEXT(literal) { literal, sizeof(literal) - 1 }
 #define DOS_END_OF_FILE 0x1a
 #define SAMPLE_LEN 4096
 

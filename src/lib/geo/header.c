@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <ctype.h>
 
-#include <ganc/geo/header.h>
+#include "header.h"
 
 #define SEPARATORS ",;\t|"
 #define MAX_TITLE_LINES 1000

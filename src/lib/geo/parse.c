@@ -3,8 +3,10 @@
 #include <stdlib.h>
 
 #include <ganc/gan/text.h>
-#include <ganc/geo/header.h>
-#include <ganc/geo/value.h>
+
+#include "header.h"
+#include "internal.h"
+#include "value.h"
 
 #define MAX_QUOTED_LEN 48
 #define MAX_PLMN_CODE 999

@@ -1,8 +1,20 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* Tables of positions: which place an access point, an IP address or a cell is at.
+ *
+ * Every key becomes a number of one size (key.c), so that each row is a range of keys. The rows are sorted, and each
+ * knows the narrowest row around it. A lookup is a binary search and a few steps outwards.
+ *
+ * A file takes this way: file.c reads it, csv.c finds its encoding and splits its records, header.c finds the
+ * separator and the meaning of each column, parse.c and value.c turn each record into a row, and this file sorts the
+ * rows and finds those that contradict each other. Faults are gathered with their lines, and a file with any is
+ * refused whole.
+ *
+ * Tables are read in a thread of their own, so nothing here uses talloc, logs, or has a static buffer. Only file.c
+ * does I/O. A table is the caller's, who frees it with geo_table_free(). */
 #include <stdarg.h>
 #include <stdlib.h>
 
-#include <ganc/geo/table.h>
+#include "internal.h"
 
 bool geo_fail(struct geo_faults *faults, unsigned int line, const char *format, ...)
 {

@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include <ganc/geo/csv.h>
-#include <ganc/geo/value.h>
+
+#include "value.h"
 
 #define DIGITS "0123456789"
 #define HEX_DIGITS DIGITS "abcdef"

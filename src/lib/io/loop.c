@@ -1,4 +1,17 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* The event loop's parts that libosmocore lacks, or that do not scale there.
+ *
+ * Osmocom's loop costs time for each socket. So handset and media sockets live in one epoll set, which that loop
+ * sees as one descriptor. A pass fetches a bounded number of events, calls each io_fd, and then runs the queued
+ * tasks. Sending is such a task: what stream.c and udp.c were given during the pass leaves together. Under load,
+ * pause.c rests between turns for up to 1 ms, so that input gathers into batches.
+ *
+ * Timers are on a wheel with 50 ms steps (timer.c), and cost no allocation. They run on the monotonic clock, on
+ * which clock.c puts the timers of Osmocom's libraries too.
+ *
+ * An io_fd, io_udp, io_timer or io_task is part of its user's struct, and the user closes or stops it before freeing
+ * that. A stream belongs to this layer: after io_stream_close() it lingers so that what was sent arrives, and then
+ * frees itself. */
 #include <errno.h>
 #include <sys/resource.h>
 #include <unistd.h>

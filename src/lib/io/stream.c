@@ -243,7 +243,7 @@ size_t io_stream_queued(const struct io_stream *stream)
 	return stream->unsent.len;
 }
 
-void io_stream_probe(struct io_stream *stream, int period_s)
+void io_stream_keep_alive(struct io_stream *stream, int period_s)
 {
 	setsockopt(stream->io_fd.fd, SOL_SOCKET, SO_KEEPALIVE, &(int){ 1 }, sizeof(int));
 	setsockopt(stream->io_fd.fd, IPPROTO_TCP, TCP_KEEPIDLE, &period_s, sizeof(int));

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <ganc/io/log.h>
-#include <ganc/media/admission.h>
-#include <ganc/media/port.h>
+
+#include "admission.h"
+#include "port.h"
 
 /* The oldest first */
 static LLIST_HEAD(admitted);

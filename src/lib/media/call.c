@@ -2,10 +2,12 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/admission.h>
-#include <ganc/media/converter.h>
-#include <ganc/media/iuup.h>
-#include <ganc/media/rtcp.h>
+
+#include "admission.h"
+#include "converter.h"
+#include "iuup_internal.h"
+#include "relay.h"
+#include "rtcp.h"
 
 LLIST_HEAD(media_calls);
 static LLIST_HEAD(converting_calls);
@@ -184,4 +186,9 @@ void media_call_start(struct media_call *call)
 	call->since_ms = io_now_ms();
 	llist_add_tail(&call->entry, &media_calls);
 	media_quality_start(call);
+}
+
+const char *media_call_transcoder_name(const struct media_call *call)
+{
+	return call->converter ? call->converter->transcoder->name : NULL;
 }

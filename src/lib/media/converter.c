@@ -4,9 +4,10 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/converter.h>
 #include <ganc/media/data.h>
 #include <ganc/media/vocoder.h>
+
+#include "converter.h"
 
 /* A stream has 50. A peer that sends more must not take the time of other calls. */
 #define MAX_FRAMES_PER_S 75

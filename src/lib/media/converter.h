@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* A call's transcoder, in both directions. For src/media/ only. */
+/* A call's transcoder, in both directions. */
 #pragma once
 
 #include <ganc/io/rate.h>

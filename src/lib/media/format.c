@@ -4,6 +4,9 @@
 #include <ganc/media/data.h>
 #include <ganc/media/format.h>
 
+/* It does not include what it needs. */
+#include <osmocom/netif/amr.h>
+
 #define GSM_FR_BITS 264
 #define GSM_FR_SIGNATURE 0xd
 #define AMR_WB_SPEECH_LOST 14
@@ -20,19 +23,18 @@ const struct value_string media_codec_names[] = {
 	{ MEDIA_DATA, "data" },		{ 0 },
 };
 
-/* TS 26.101 table 1a, TS 26.201 table 2 */
+/* TS 26.201 table 2. libosmo-netif knows only AMR. */
 int media_frame_bits(const struct media_format *format, uint8_t type)
 {
-	static const int16_t amr_bits[][10] = {
-		[MEDIA_AMR] = { 95, 103, 118, 134, 148, 159, 204, 244, 39 },
-		[MEDIA_AMR_WB] = { 132, 177, 253, 285, 317, 365, 397, 461, 477, 40 },
-	};
+	static const int16_t amr_wb_bits[] = { 132, 177, 253, 285, 317, 365, 397, 461, 477, 40 };
 	enum media_codec codec = format->codec;
 
 	if (type == MEDIA_NO_FRAME || (codec == MEDIA_AMR_WB && type == AMR_WB_SPEECH_LOST))
 		return 0;
+	if (media_is_amr(codec) && type > media_sid_type(codec))
+		return -1;
 	if (media_is_amr(codec))
-		return type <= media_sid_type(codec) ? amr_bits[codec][type] : -1;
+		return codec == MEDIA_AMR ? (int)osmo_amr_bits(type) : amr_wb_bits[type];
 	if (type)
 		return -1;
 	if (codec == MEDIA_DATA)

@@ -7,8 +7,10 @@
 
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
-#include <ganc/media/iuup.h>
-#include <ganc/media/port.h>
+
+#include "iuup_internal.h"
+#include "port.h"
+#include "relay.h"
 
 /* 6.6.2 */
 enum { PDU_WITH_CRC = 0, PDU_WITHOUT_CRC = 1, PDU_CONTROL = 14 };

@@ -5,8 +5,9 @@
 #include <osmocom/core/bits.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/iuup.h>
-#include <ganc/media/port.h>
+
+#include "iuup_internal.h"
+#include "port.h"
 
 /* 6.6.2.3 */
 #define CONTROL_PDU 0xe0

@@ -4,7 +4,8 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/port.h>
+
+#include "port.h"
 
 static DEFINE_HASHTABLE(legs_by_source, 15);
 /* Only the legs that may be found by the peer's address alone. */

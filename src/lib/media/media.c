@@ -1,4 +1,22 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* The RTP relay. It knows calls and legs, and nothing of handsets or signalling.
+ *
+ * A call (call.c) has two legs, one to the handset and one to the core's MGW. Its owner prepares a plan, which
+ * reserves all that the formats need, and then starts it; until then the call goes on as it was. Legs share UDP
+ * sockets (port.c), which are read and written in batches.
+ *
+ * A packet finds its leg by its socket, source address and port (leg.c). A handset need not send from the port that
+ * it receives on, so on Up its address alone serves, and calls from one address get different sockets. relay.c then
+ * takes one of three ways:
+ *
+ *   copied     both legs have the same format, and only the payload type changes
+ *   repacked   format.c -> sequencer.c -> sender.c, or iuup.c towards an Iu core
+ *   converted  as repacked, with converter.c between the sequencer and the sender
+ *
+ * No way allocates for a packet. quality.c and rtcp.c watch a call, and admission.c keeps to the limit on calls.
+ *
+ * The owner frees the call, and the call frees its legs, its converter and its IuUP state. A socket closes with its
+ * last leg. The test phone uses the same formats, sequencer and sender. */
 #include <string.h>
 #include <unistd.h>
 
@@ -6,9 +24,10 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/converter.h>
 #include <ganc/media/media.h>
-#include <ganc/media/rtcp.h>
+
+#include "converter.h"
+#include "rtcp.h"
 
 /* TS 48.103 5.4.2.2 fixes the payload types of A over IP. */
 struct media_config media_config = {

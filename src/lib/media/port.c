@@ -6,8 +6,9 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/port.h>
-#include <ganc/media/rtcp.h>
+
+#include "port.h"
+#include "rtcp.h"
 
 /* TS 44.318 11.2.25: RTP has the even ports, and RTCP the next. */
 #define PORT_STEP 2

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The sockets of the relay, each open for as long as a leg uses it. For src/media/ only. */
+/* The sockets of the relay, each open for as long as a leg uses it. */
 #pragma once
 
 #include <ganc/io/udp.h>

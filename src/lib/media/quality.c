@@ -2,7 +2,8 @@
 #include <inttypes.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/rtcp.h>
+
+#include "rtcp.h"
 
 #define CHECK_MS 500
 /* A handset sends at least each 480 ms (7.4.4). */

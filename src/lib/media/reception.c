@@ -16,7 +16,7 @@
 #define PACKETS_PER_PERIOD 25
 #define FILTER_PERIODS 4
 
-static enum rtp_arrival begin_stream(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now)
+static enum rtp_order begin_stream(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now)
 {
 	reception->ssrc = packet->ssrc;
 	reception->highest = packet->sequence;
@@ -28,7 +28,7 @@ static enum rtp_arrival begin_stream(struct rtp_reception *reception, const stru
 	return RTP_IN_ORDER;
 }
 
-enum rtp_arrival rtp_receive(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now)
+enum rtp_order rtp_receive(struct rtp_reception *reception, const struct rtp_packet *packet, uint32_t now)
 {
 	int ahead = (int16_t)(packet->sequence - reception->highest);
 	uint32_t transit = now - packet->timestamp;

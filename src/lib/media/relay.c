@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/converter.h>
-#include <ganc/media/iuup.h>
-#include <ganc/media/port.h>
+
+#include "converter.h"
+#include "iuup_internal.h"
+#include "port.h"
+#include "relay.h"
 
 #define US_PER_FRAME (IO_US_PER_MS * MEDIA_FRAME_MS)
 /* An access point can hold packets back for a while. */
@@ -96,19 +98,19 @@ static void adapt(struct media_call *call, unsigned int loss)
 	call->path[MEDIA_UP].sender.our_request = media_mode_request_for(call, MEDIA_UP);
 }
 
-static enum rtp_arrival receive(struct media_leg *leg, enum media_side from, const struct rtp_packet *packet)
+static enum rtp_order receive(struct media_leg *leg, enum media_side from, const struct rtp_packet *packet)
 {
 	struct media_call *call = leg->call;
 	const struct media_format *format = &call->format[from];
 	unsigned int ticks = format->in_iuup ? MEDIA_MAX_SAMPLES : media_frame_samples(format->codec);
-	enum rtp_arrival arrival;
+	enum rtp_order order;
 
 	leg->heard_at_us = io_now_us();
-	arrival = rtp_receive(&leg->reception, packet, leg->heard_at_us * ticks / (uint64_t)US_PER_FRAME);
+	order = rtp_receive(&leg->reception, packet, leg->heard_at_us * ticks / (uint64_t)US_PER_FRAME);
 	if (rtp_measure_loss(&leg->reception) && from == MEDIA_UP && format->modes)
 		adapt(call, leg->reception.recent_loss);
-	MEDIA_COUNT_BY(DUPLICATE, arrival == RTP_DUPLICATE);
-	return arrival;
+	MEDIA_COUNT_BY(DUPLICATE, order == RTP_DUPLICATE);
+	return order;
 }
 
 static void copy(struct media_call *call, enum media_side to, uint8_t *data, size_t len, size_t payload_at)
@@ -121,16 +123,16 @@ static void copy(struct media_call *call, enum media_side to, uint8_t *data, siz
 }
 
 static void take_apart(struct media_call *call, enum media_side from, const struct rtp_packet *packet,
-		       const struct media_payload *payload, enum rtp_arrival arrival)
+		       const struct media_payload *payload, enum rtp_order order)
 {
 	uint8_t request = payload->mode_request;
 
 	/* RFC 4867 4.3.1: a request for a mode outside the set is ignored. */
-	if (arrival != RTP_LATE && (request == MEDIA_NO_MODE_REQUEST || call->format[from].modes >> request & 1))
+	if (order != RTP_LATE && (request == MEDIA_NO_MODE_REQUEST || call->format[from].modes >> request & 1))
 		call->path[from].sender.their_request = request;
 	if (call->iuup)
 		iuup_limit_downlink(call->iuup, call->path[MEDIA_UP].sender.their_request);
-	MEDIA_COUNT_BY(RECOVERED, media_sequencer_put(&call->path[!from].sequencer, packet, payload, arrival));
+	MEDIA_COUNT_BY(RECOVERED, media_sequencer_put(&call->path[!from].sequencer, packet, payload, order));
 }
 
 /* 7.10.1.2: after a change of the codec, packets of the old one may still be on their way. */
@@ -183,7 +185,7 @@ void media_relay(struct io_udp *udp, const struct osmo_sockaddr *source, uint8_t
 	const struct media_port *port = container_of(udp, struct media_port, udp);
 	enum media_side from = port->side;
 	struct media_payload payload;
-	enum rtp_arrival arrival;
+	enum rtp_order order;
 	struct rtp_packet packet;
 	struct media_leg *leg;
 
@@ -196,17 +198,17 @@ void media_relay(struct io_udp *udp, const struct osmo_sockaddr *source, uint8_t
 		return;
 	/* RANAP does not agree on a payload type, so any is taken. */
 	if (from == MEDIA_CORE && leg->call->iuup) {
-		arrival = receive(leg, from, &packet);
-		media_iuup_from_core(leg->call->iuup, packet.payload, packet.payload_len, arrival < RTP_LATE);
+		order = receive(leg, from, &packet);
+		media_iuup_from_core(leg->call->iuup, packet.payload, packet.payload_len, order < RTP_LATE);
 		return;
 	}
 	if (!understand(&payload, leg, from, &packet))
 		return;
-	arrival = receive(leg, from, &packet);
-	if (arrival == RTP_DUPLICATE)
+	order = receive(leg, from, &packet);
+	if (order == RTP_DUPLICATE)
 		return;
 	if (leg->call->copies)
 		copy(leg->call, !from, data, len, packet.payload - data);
 	else
-		take_apart(leg->call, from, &packet, &payload, arrival);
+		take_apart(leg->call, from, &packet, &payload, order);
 }

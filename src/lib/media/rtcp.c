@@ -9,8 +9,9 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
-#include <ganc/media/port.h>
-#include <ganc/media/rtcp.h>
+
+#include "port.h"
+#include "rtcp.h"
 
 /* RTCP's share of this is a report in about 5 s. oRTP's own minimum interval is not used, because it lets a report out
  * by chance, and counts on being asked for each packet. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* RTCP with a handset (RFC 3550 6). For src/media/ only.
+/* RTCP with a handset (RFC 3550 6).
  *
  * oRTP times, writes and reads the reports. It does not see the RTP, since it allocates for each packet; it is given
  * the leg's own figures instead. */

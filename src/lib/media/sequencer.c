@@ -62,11 +62,11 @@ static uint32_t number_of(const struct media_sequencer *sequencer, uint32_t time
 }
 
 static bool continues(const struct media_sequencer *sequencer, const struct rtp_packet *packet, unsigned int count,
-		      enum rtp_arrival arrival)
+		      enum rtp_order order)
 {
 	int32_t lead = (int32_t)(number_of(sequencer, packet->timestamp) + count - 1 - sequencer->newest_number);
 
-	return sequencer->started && packet->ssrc == sequencer->ssrc && (lead >= 0 || arrival == RTP_LATE) &&
+	return sequencer->started && packet->ssrc == sequencer->ssrc && (lead >= 0 || order == RTP_LATE) &&
 	       lead <= MAX_LEAD_FRAMES + frames_since_newest(sequencer);
 }
 
@@ -100,18 +100,18 @@ static bool hold(struct media_sequencer *sequencer, const struct media_frame *fr
 }
 
 unsigned int media_sequencer_put(struct media_sequencer *sequencer, const struct rtp_packet *packet,
-				 const struct media_payload *payload, enum rtp_arrival arrival)
+				 const struct media_payload *payload, enum rtp_order order)
 {
 	uint32_t first, newest_before;
 	unsigned int recovered = 0;
 
-	if (!continues(sequencer, packet, payload->count, arrival))
+	if (!continues(sequencer, packet, payload->count, order))
 		begin_stream(sequencer, packet);
 	first = number_of(sequencer, packet->timestamp);
 	newest_before = sequencer->newest_number;
 	for (unsigned int i = 0; i < payload->count; i++) {
 		if (hold(sequencer, &payload->frame[i], first + i))
-			recovered += arrival == RTP_AFTER_GAP &&
+			recovered += order == RTP_AFTER_GAP &&
 				     i + sequencer->format->frames_per_packet < payload->count;
 	}
 	if ((int32_t)(first + payload->count - 1 - newest_before) > 0) {
@@ -119,9 +119,9 @@ unsigned int media_sequencer_put(struct media_sequencer *sequencer, const struct
 		sequencer->newest_at_ms = io_now_ms();
 	}
 
-	if (arrival == RTP_IN_ORDER)
+	if (order == RTP_IN_ORDER)
 		deliver_all(sequencer);
-	else if (arrival == RTP_AFTER_GAP)
+	else if (order == RTP_AFTER_GAP)
 		deliver_before(sequencer, newest_before + 1);
 	while (sequencer->held & 1)
 		deliver_next(sequencer);

@@ -1,4 +1,16 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* RADIUS, for the AAA server and for the controller's table of tunnels. This file is the server's side.
+ *
+ * packet.c reads, writes and authenticates packets, with no I/O and no state. A peer (peer.c) is an address with a
+ * secret.
+ *
+ * A server takes a datagram only from a configured peer, and only if it is authentic. It makes an exchange of it,
+ * and hands that to its user, who responds or ignores it, now or later. The exchange belongs to the server, which
+ * keeps it for a while after the response, so that a retransmission is answered from there and never reaches the
+ * user.
+ *
+ * A client (client.c) has up to 256 requests in flight, one for each identifier, and a bounded queue behind them. It
+ * copies a request, repeats it each second, and calls its user back exactly once: with the response, or with none. */
 #include <string.h>
 
 #include <osmocom/core/hashtable.h>
@@ -58,7 +70,7 @@ void radius_ignore(struct radius_exchange *exchange)
 	forget(exchange);
 }
 
-void radius_answer(struct radius_exchange *exchange, struct radius_buf *response)
+void radius_respond(struct radius_exchange *exchange, struct radius_buf *response)
 {
 	/* RFC 2865 5.33 */
 	radius_for_each(attr, &exchange->request) {
@@ -87,7 +99,7 @@ void radius_acknowledge(struct radius_exchange *exchange, enum radius_code code)
 	struct radius_buf response;
 
 	radius_begin(&response, code);
-	radius_answer(exchange, &response);
+	radius_respond(exchange, &response);
 }
 
 static void take(struct radius_server *server, const struct osmo_sockaddr *from, const struct radius_msg *request,

@@ -4,7 +4,7 @@
 
 #include <osmocom/gsm/gsm48_ie.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* 10.5.4.5: speech at full rate; AMR-WB and then AMR, or AMR and then version 1. */
 #define BEARER_CAPABILITY(ms)                                                          \

@@ -2,8 +2,8 @@
 /* Call control (TS 24.008 5) for one call at a time. */
 #pragma once
 
-#include <ganc/ms/l3.h>
-#include <ganc/ms/speech.h>
+#include "../l3.h"
+#include "speech.h"
 
 #define MS_DTMF_MAX_KEYS 64
 

@@ -2,7 +2,8 @@
 /* The circuit switched connection: GA-CSR (TS 44.318 7), and what GA-RRC shares with it in Iu mode. */
 #include <ganc/gan/mac.h>
 #include <ganc/gan/names.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 /* TU3908 and TU3909; in Iu mode, TU5908 and TU5909 */
 #define ANSWER_TIMEOUT_MS 5000

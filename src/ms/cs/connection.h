@@ -4,7 +4,8 @@
 
 #include <ganc/gan/msg.h>
 #include <ganc/io/timer.h>
-#include <ganc/ms/l3.h>
+
+#include "../l3.h"
 
 /* TS 24.008 10.5.1.6: Release 99, early classmark, SMS, A5/1 and A5/3. Classmark 1 is its first octet. */
 #define MS_CLASSMARK1 0x57

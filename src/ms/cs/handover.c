@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include <ganc/gan/codec.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 #define ANSWER_TIMEOUT_MS 15000
 /* Annex C: a GAN cell is reported with the best level. */

@@ -7,7 +7,8 @@
 
 #include <ganc/io/stream.h>
 #include <ganc/io/timer.h>
-#include <ganc/ms/store.h>
+
+#include "../rc/store.h"
 
 struct ms;
 

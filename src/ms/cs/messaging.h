@@ -2,7 +2,7 @@
 /* Short messages (TS 24.011, TS 23.040) and USSD (TS 24.090, TS 24.080). */
 #pragma once
 
-#include <ganc/ms/l3.h>
+#include "../l3.h"
 
 struct ms;
 

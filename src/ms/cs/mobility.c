@@ -2,7 +2,7 @@
 /* Mobility management (TS 24.008 4): location updating, service requests, and the common procedures. */
 #include <string.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* T3210; it also serves for T3230. */
 #define ANSWER_TIMEOUT_MS 20000

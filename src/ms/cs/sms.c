@@ -9,8 +9,8 @@
 #include <osmocom/gsm/protocol/gsm_03_40.h>
 #include <osmocom/gsm/protocol/gsm_04_11.h>
 
-#include <ganc/ms/alphabet.h>
-#include <ganc/ms/ms.h>
+#include "../alphabet.h"
+#include "../ms.h"
 
 /* TS 23.038 4 */
 #define DCS_DEFAULT 0x00

@@ -6,7 +6,8 @@
 #include <ganc/io/hash.h>
 #include <ganc/media/media.h>
 #include <ganc/media/multirate.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 static void send_packet(struct media_sender *sender, const uint8_t *packet, size_t len)
 {
@@ -58,22 +59,22 @@ static void received(struct io_udp *udp, const struct osmo_sockaddr *from, uint8
 	struct ms_speech *speech = container_of(udp, struct ms_speech, udp);
 	const struct media_format *format = &speech->format;
 	struct media_payload payload;
-	enum rtp_arrival arrival;
+	enum rtp_order order;
 	struct rtp_packet packet;
 
 	if (!io_ip_equal(from, &speech->remote) || !rtp_parse(&packet, data, len) ||
 	    packet.payload_type != format->payload_type ||
 	    !media_payload_parse(&payload, format, packet.payload, packet.payload_len))
 		return;
-	arrival = rtp_receive(&speech->reception, &packet, packet.timestamp);
+	order = rtp_receive(&speech->reception, &packet, packet.timestamp);
 	if (format->modes >> payload.mode_request & 1)
 		speech->sender.their_request = payload.mode_request;
 	if (rtp_measure_loss(&speech->reception)) {
 		speech->adapted_mode = media_adapt_mode(format, speech->adapted_mode, speech->reception.recent_loss);
 		speech->sender.our_request = speech->adapted_mode;
 	}
-	if (speech->talking && arrival != RTP_DUPLICATE)
-		media_sequencer_put(&speech->sequencer, &packet, &payload, arrival);
+	if (speech->talking && order != RTP_DUPLICATE)
+		media_sequencer_put(&speech->sequencer, &packet, &payload, order);
 }
 
 static void close_codec(struct ms_speech *speech)

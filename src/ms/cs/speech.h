@@ -7,7 +7,8 @@
 #include <ganc/media/sender.h>
 #include <ganc/media/sequencer.h>
 #include <ganc/media/vocoder.h>
-#include <ganc/ms/wav.h>
+
+#include "wav.h"
 
 struct ms;
 

@@ -5,8 +5,8 @@
 #include <osmocom/gsm/gsm_utils.h>
 #include <osmocom/gsm/protocol/gsm_04_80.h>
 
-#include <ganc/ms/alphabet.h>
-#include <ganc/ms/ms.h>
+#include "../alphabet.h"
+#include "../ms.h"
 
 /* So that every BER length of the request has one octet. */
 #define MAX_REQUEST_CHARACTERS 60

@@ -10,7 +10,8 @@
 #include <osmocom/core/utils.h>
 
 #include <ganc/media/format.h>
-#include <ganc/ms/wav.h>
+
+#include "wav.h"
 
 #define MAX_INPUT_SAMPLES (1 << 28)
 

@@ -2,7 +2,7 @@
 /* In Iu mode, the packet transport channel of the one PDP context (TS 44.318 8a.4.2, 8a.7.2, 8a.8, 8a.9). */
 #include <string.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define TU5002_MS 5000
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* GA-RRC for calls, short messages and USSD. */
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* 8a.3.2, with the Paging Response of TS 44.018 9.1.25 */
 static void rx_paging(struct ms *ms, const struct osmo_mobile_identity *identity)

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include <ganc/gan/mac.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 /* 11.2.88, and TS 25.331 10.3.1.6 for the routing parameter */
 #define TMSI_ROUTING_SHIFT 14

@@ -5,7 +5,8 @@
 #include <osmocom/core/msgb.h>
 
 #include <ganc/io/udp.h>
-#include <ganc/ms/connection.h>
+
+#include "../cs/connection.h"
 
 #define MS_IU_KEY_LEN 16
 #define MS_IU_MAX_WAITING 4

@@ -3,7 +3,7 @@
  * send anything but GMM's own requests. */
 #include <string.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define TU5908_MS 5000
 #define T3340_MS 10000

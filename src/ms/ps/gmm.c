@@ -5,7 +5,8 @@
 #include <osmocom/gsm/gsm_utils.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 /* T3310, T3321 and T3330 */
 #define ANSWER_TIMEOUT_MS 15000

@@ -5,7 +5,7 @@
 #include <osmocom/core/bits.h>
 #include <osmocom/gsm/gsm_utils.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define IMEISV_REQUESTED 1
 #define DELETED_RAC 0xff

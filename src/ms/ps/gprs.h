@@ -7,7 +7,7 @@
 #include <osmocom/gsm/apn.h>
 #include <osmocom/gsm/protocol/gsm_04_08_gprs.h>
 
-#include <ganc/ms/retry.h>
+#include "retry.h"
 
 #define MS_PTMSI_SIGNATURE_LEN 3
 

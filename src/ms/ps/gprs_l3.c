@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The way in and out for GMM, SM and packets: over LLC in A/Gb mode, and over GA-RRC in Iu mode. */
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 void ms_gprs_send(struct ms *ms, struct ms_l3 l3)
 {

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 #define UTRAN_PREFIX "utran "
 #define MAX_UTRAN_CELL 0xfffffff

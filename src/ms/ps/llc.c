@@ -2,7 +2,7 @@
 /* LLC frames (TS 44.064). TCP and GA-PSR's sequence numbers let no frame through twice, so N(U) is not checked. */
 #include <osmocom/core/bits.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define FCS_LEN 3
 #define FCS_MASK 0xffffff

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Repeats a request of GMM or SM until it is answered. */
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* TS 24.008 11.2.2, 11.2.3: each request is repeated four times. */
 #define MAX_TRANSMISSIONS 5

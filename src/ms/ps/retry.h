@@ -3,7 +3,8 @@
 #pragma once
 
 #include <ganc/io/timer.h>
-#include <ganc/ms/l3.h>
+
+#include "../l3.h"
 
 struct ms;
 

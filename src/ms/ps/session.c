@@ -3,7 +3,7 @@
 #include <arpa/inet.h>
 #include <string.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define T3380_MS 30000
 #define T3390_MS 8000

@@ -2,7 +2,7 @@
 /* SN-UNITDATA (TS 44.065 6.7, 7.2). GA-PSR keeps frames in order, so a gap means that the packet is lost. */
 #include <string.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define FIRST_HEADER_LEN 4
 #define FLAG_FIRST 0x40

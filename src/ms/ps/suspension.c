@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Without DTM, packet data pauses for a circuit switched connection (TS 44.318 8.10, 7.5.4). */
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* TS 44.018 10.5.2.47 */
 enum {

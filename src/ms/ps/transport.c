@@ -5,7 +5,8 @@
 #include <osmocom/core/msgb.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 #define TU4002_MS 5000
 #define MAX_QUEUED_FRAMES 256
@@ -25,7 +26,7 @@ static void enter(struct ms *ms, enum ms_channel_state state)
 		return;
 	}
 	io_timer_stop(&transport->timer);
-	io_timer_stop(&transport->pacer);
+	io_timer_stop(&transport->pace_timer);
 	io_udp_close(&transport->udp);
 	transport->limit_100bps_present = false;
 }
@@ -102,8 +103,8 @@ static bool take_turn(struct ms_transport *transport, size_t len)
 	if (!transport->limit_100bps_present)
 		return true;
 	if (transport->busy_until_us > now_us + MAX_LEAD_US) {
-		if (!io_timer_running(&transport->pacer))
-			io_timer_start(&transport->pacer, 1);
+		if (!io_timer_running(&transport->pace_timer))
+			io_timer_start(&transport->pace_timer, 1);
 		return false;
 	}
 	transport->busy_until_us = OSMO_MAX(transport->busy_until_us, now_us) +
@@ -161,9 +162,9 @@ void ms_transport_send_data(struct ms *ms, struct gan_octets frame)
 	ms_transport_serve_queue(ms);
 }
 
-static void pacer_expired(struct io_timer *timer)
+static void pace_timer_expired(struct io_timer *timer)
 {
-	ms_transport_serve_queue(container_of(timer, struct ms, transport.pacer));
+	ms_transport_serve_queue(container_of(timer, struct ms, transport.pace_timer));
 }
 
 /* 8.4.3, 8.5.2. What came in the meantime takes a new channel. */
@@ -325,6 +326,6 @@ void ms_transport_init(struct ms *ms)
 		.timer.expired = timer_expired,
 		.udp.received = received,
 		.queue = LLIST_HEAD_INIT(ms->transport.queue),
-		.pacer.expired = pacer_expired,
+		.pace_timer.expired = pace_timer_expired,
 	};
 }

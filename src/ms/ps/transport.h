@@ -27,7 +27,7 @@ struct ms_transport {
 	unsigned int queued;
 	GAN_OPTIONAL(uint32_t, limit_100bps);
 	uint64_t busy_until_us; /* when what was sent would have left, at that limit */
-	struct io_timer pacer;
+	struct io_timer pace_timer;
 };
 
 void ms_transport_init(struct ms *ms);

@@ -4,8 +4,8 @@
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/ms/alphabet.h>
-#include <ganc/ms/ms.h>
+#include "../alphabet.h"
+#include "../ms.h"
 
 /* TS 23.041 9.4.1.2 */
 enum { CODING_AT = 4, PAGE_PARAMETER_AT = 5 };

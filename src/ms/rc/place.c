@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ms/place.h>
+#include "place.h"
 
 bool ms_set_ap(struct ms_registration *rc, const char *mac)
 {

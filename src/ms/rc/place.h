@@ -2,7 +2,7 @@
 /* Where the handset pretends to be. */
 #pragma once
 
-#include <ganc/ms/registration.h>
+#include "registration.h"
 
 /* These take the user's words. If those are wrong, they change nothing and return false. */
 bool ms_set_ap(struct ms_registration *rc, const char *mac);

@@ -8,7 +8,8 @@
 
 #include <ganc/gan/names.h>
 #include <ganc/io/hash.h>
-#include <ganc/ms/ms.h>
+
+#include "../ms.h"
 
 /* 12.2.3: both Up Register Max Retries and Up Connect Attempt Count */
 #define MAX_ATTEMPTS 3

@@ -6,7 +6,8 @@
 #include <ganc/gan/position.h>
 #include <ganc/io/stream.h>
 #include <ganc/io/timer.h>
-#include <ganc/ms/store.h>
+
+#include "store.h"
 
 #define MS_MAX_HOST_ALIASES 8
 #define MS_SSID_MAX_LEN 32

@@ -4,7 +4,7 @@
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 /* 11.2.17 */
 enum { RR_STATE_IDLE, RR_STATE_DEDICATED };

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include <ganc/ms/store.h>
+#include "store.h"
 
 #define FIELD_SEPARATORS " \t\r\n"
 

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include <ganc/ms/ms.h>
+#include "../ms.h"
 
 #define MAX_PDU_IN_ERROR 255
 /* TS 25.413 9.2.1.4 */

@@ -4,7 +4,8 @@
 
 #include <ganc/gan/codec.h>
 #include <ganc/io/stream.h>
-#include <ganc/ms/store.h>
+
+#include "store.h"
 
 struct ms;
 

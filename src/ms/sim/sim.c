@@ -5,7 +5,7 @@
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/ms/sim.h>
+#include "sim.h"
 
 #define AUTN_LEN 16
 #define SQN_LEN 6

@@ -46,9 +46,15 @@ def test_conformance_names_tests_that_exist():
 def test_the_table_of_layers_binds(tmp_path):
     (tmp_path / "doc").mkdir()
     shutil.copy(TOP / "doc/architecture.md", tmp_path / "doc")
-    for layer, used in ("csr", "rc"), ("psr", "csr"), ("stray", "io"):
-        (tmp_path / "src" / layer).mkdir(parents=True)
-        (tmp_path / "src" / layer / "a.c").write_text(f"#include <ganc/{used}/{used}.h>\n")
+    files = {"src/ganc/csr/a.c": "<ganc/rc/rc.h>", "src/ganc/psr/a.c": "<ganc/csr/csr.h>",
+             "src/ganc/rrc/a.c": '"../rc/ms_state.h"', "src/ganc/stray/a.c": "<ganc/io/io.h>",
+             "include/ganc/rc/rc.h": "<ganc/rc/cell.h>", "include/ganc/rc/cell.h": "<stdio.h>",
+             "include/ganc/rc/own.h": "<stdio.h>", "src/ganc/rc/policy/a.c": "<ganc/rc/own.h>"}
+    for name, used in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"#include {used}\n")
     result = subprocess.run([sys.executable, TOP / "contrib/layers.py"], cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 1 and result.stderr.splitlines() == [
-        "src/psr/a.c:1: psr/ may not use csr/", "src/stray/a.c: the table has no row for stray/"]
+        "src/ganc/psr/a.c:1: ganc/psr/ may not use ganc/csr/", "src/ganc/rrc/a.c:1: src/ganc/rc/ms_state.h is private",
+        "src/ganc/stray/a.c: the table has no row for its folder",
+        "include/ganc/rc/own.h: no other layer needs it, so it belongs in src/"]

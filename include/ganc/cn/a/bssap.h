@@ -6,7 +6,7 @@
 #include <osmocom/gsm/gsm0808.h>
 #include <osmocom/gsm/gsm48.h>
 
-#include <ganc/cn/conn.h>
+#include <ganc/cn/sccp/conn.h>
 
 #define BSSAP_KC_LEN 8
 #define BSSAP_DTAP_HEADER_LEN 3

@@ -2,7 +2,7 @@
 /* The BSSMAP messages of a handover (TS 48.008 3.1.5) that libosmogsm lacks, or gets wrong. */
 #pragma once
 
-#include <ganc/cn/bssap.h>
+#include <ganc/cn/a/bssap.h>
 
 /* 3.2.1.9 */
 struct bssmap_handover_required {

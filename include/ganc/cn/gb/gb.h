@@ -7,7 +7,7 @@
 #include <osmocom/core/stat_item.h>
 #include <osmocom/core/tdef.h>
 
-#include <ganc/cn/gb_pdu.h>
+#include <ganc/cn/gb/pdu.h>
 #include <ganc/cn/pool.h>
 #include <ganc/io/addr.h>
 #include <ganc/io/timer.h>
@@ -146,34 +146,13 @@ static inline bool gb_send_signalling(struct gb_link *link, struct msgb *msg)
 	return gb_send(link, BVCI_SIGNALLING, 0, msg);
 }
 
-/* gb_bvc.c. Offer each cell, and then finish. A BVC whose cell changed is reset; one not offered again is blocked. */
+/* bvc.c. Offer each cell, and then finish. A BVC whose cell changed is reset; one not offered again is blocked. */
 void gb_offer_cell(struct gb_link *link, uint16_t bvci, const struct gprs_ra_id *rai, uint16_t ci);
 void gb_offers_done(struct gb_link *link);
 struct gb_bvc *gb_bvc_find(const struct gb_link *link, uint16_t bvci);
 bool gb_bvc_is_up(const struct gb_bvc *bvc);
 
-/* gb_flow.c. With a rate of UINT64_MAX, the handset is back to the default. */
+/* flow.c. With a rate of UINT64_MAX, the handset is back to the default. */
 void gb_limit_handset(struct gb_bvc *bvc, uint32_t tlli, uint64_t bits_per_s);
 
-/* The rest is for src/cn/. */
-void gb_link_update_state(struct gb_link *link);
-void gb_bvcs_start(struct gb_link *link);
-void gb_bvcs_stop(struct gb_link *link);
-bool gb_bvcs_are_ready(const struct gb_link *link);
-void gb_bvc_reset(struct gb_bvc *bvc, enum gprs_bssgp_cause cause);
-
-/* A PDU that resets or blocks; `bvc` is the one that it names. Returns false if it does not fit the state. */
-bool gb_bvc_rx(struct gb_link *link, struct gb_bvc *bvc, const struct gb_pdu *pdu, struct msgb *msg);
-void gb_flow_start(struct gb_bvc *bvc);
-void gb_flow_rx_ack(struct gb_bvc *bvc);
-
-/* gb_rx.c */
-void gb_rx_unitdata(struct gb_link *link, uint16_t bvci, struct msgb *msg);
-
-/* gb_signalling.c */
-void gb_signalling_start(struct gb_link *link);
-void gb_signalling_stop(struct gb_link *link);
-bool gb_signalling_rx(struct gb_link *link, const struct gb_pdu *pdu);
-
-/* gb_socket.c: returns how many octets of packets the socket can hold. */
-unsigned int gb_socket_tune(const struct osmo_sockaddr *local);
+void gb_vty_init(void);

@@ -2,7 +2,7 @@
 /* The BSSGP PDUs of packet flow contexts and of PS handover (TS 48.018 10.4.16 to 10.4.35). */
 #pragma once
 
-#include <ganc/cn/gb_pdu.h>
+#include <ganc/cn/gb/pdu.h>
 
 /* 11.3.82 */
 #define GB_MAX_PFCS 11

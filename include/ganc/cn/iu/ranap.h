@@ -7,7 +7,7 @@
 
 #include <osmocom/gsm/gsm23003.h>
 
-#include <ganc/cn/conn.h>
+#include <ganc/cn/sccp/conn.h>
 #include <ganc/io/addr.h>
 
 #define RANAP_KEY_LEN 16

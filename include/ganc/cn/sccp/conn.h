@@ -7,8 +7,8 @@
 
 #include <osmocom/gsm/protocol/gsm_23_003.h>
 
-#include <ganc/cn/answer.h>
-#include <ganc/cn/link.h>
+#include <ganc/cn/sccp/connect_hold.h>
+#include <ganc/cn/sccp/link.h>
 
 /* SCCP does not segment here, and libosmo-sigtran corrupts longer data. */
 #define CN_MAX_MSG_LEN 255
@@ -35,13 +35,11 @@ struct cn_conn {
 	unsigned int answers_before; /* the link's, when the request was sent */
 	struct llist_head unsent;
 	unsigned int unsent_count;
-	struct cn_answer answer;
+	struct cn_connect_hold connect_hold;
 	const struct cn_conn_ops *ops; /* NULL once the user has let go */
 	void *user;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 };
-
-void cn_conn_init(void);
 
 /* The id that the next connection will have. It also serves as Iu's signalling connection identifier. */
 uint32_t cn_conn_next_id(void);
@@ -64,13 +62,5 @@ void cn_conn_refuse(struct cn_conn *conn, struct msgb *failure);
 /* By Iu's signalling connection identifier. */
 struct cn_conn *cn_conn_known_as(const struct cn_link *link, uint32_t id);
 
-/* For sccp.c and link.c. */
-struct cn_conn *cn_conn_find(const struct cn_sccp *sccp, uint32_t id);
-/* Returns false if the link does not take it. */
-bool cn_conn_rx_request(struct cn_link *link, uint32_t id);
-void cn_conn_rx_confirm(struct cn_conn *conn);
-void cn_conn_rx_data(struct cn_conn *conn, const uint8_t *data, size_t len);
-void cn_conn_rx_disconnect(struct cn_conn *conn);
 /* Ends it without a release procedure. Its user is told. */
 void cn_conn_drop(struct cn_conn *conn);
-void cn_conns_drop(struct cn_link *link);

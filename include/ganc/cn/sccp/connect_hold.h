@@ -13,7 +13,7 @@
 
 struct cn_conn;
 
-struct cn_answer {
+struct cn_connect_hold {
 	struct llist_head assignment; /* in the link's list while it may hold somebody up */
 	uint64_t assignment_began_ms;
 	uint64_t assignment_settles_ms; /* 0 before the first, and UINT64_MAX while one is under way */
@@ -28,7 +28,3 @@ void cn_conn_assignment_ends(struct cn_conn *conn);
 
 /* For a handset's layer 3 messages, which stay in order. It takes the message. */
 void cn_conn_send_l3(struct cn_conn *conn, struct msgb *msg, bool answers_a_call);
-
-/* For conn.c. */
-void cn_answer_init(struct cn_answer *answer);
-void cn_answer_forget(struct cn_answer *answer);

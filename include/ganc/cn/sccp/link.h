@@ -8,11 +8,11 @@
 #include <osmocom/core/msgb.h>
 #include <osmocom/core/rate_ctr.h>
 #include <osmocom/core/stat_item.h>
-#include <osmocom/core/tdef.h>
 #include <osmocom/sigtran/sccp_sap.h>
 
+#include <ganc/cn/cn.h>
 #include <ganc/cn/pool.h>
-#include <ganc/cn/probe.h>
+#include <ganc/cn/sccp/subsystem_test.h>
 
 enum cn_msg_kind {
 	CN_MSG_OTHER,
@@ -51,7 +51,7 @@ enum cn_counter {
 	CN_CTR_CONN_INCOMING,
 	CN_CTR_RELEASE_TIMEOUT,
 	CN_CTR_TX_DROPPED,
-	CN_CTR_PROBE_UNANSWERED,
+	CN_CTR_SUBSYSTEM_TEST_UNANSWERED,
 	CN_CTR_STP_CHANGED,
 };
 
@@ -86,7 +86,7 @@ struct cn_link {
 	struct osmo_sccp_addr local;
 	struct osmo_sccp_addr remote;
 	unsigned int stp; /* which of the instance's application servers it uses */
-	struct cn_probe probe;
+	struct cn_subsystem_test subsystem_test;
 	struct llist_head conns;
 	unsigned int conn_count;
 	struct llist_head assignments; /* in the order in which they began */
@@ -100,21 +100,10 @@ struct cn_link {
 #define CN_DEFAULT_MAX_CONNECTIONS 10000
 #define CN_COUNT(link, counter) rate_ctr_inc2((link)->counters, CN_CTR_##counter)
 
-enum cn_timer {
-	CN_T_RESET = 4, /* T4 of TS 48.008 */
-	CN_T_CONFIRM = -1,
-	CN_T_RELEASE = -2,
-	CN_T_LATE_CONFIRM = -3,
-	CN_T_ANSWER = -4,
-	CN_T_PROBE = -5,
-	CN_T_PAGING = -6,
-};
-
 extern struct llist_head cn_links;
-extern struct osmo_tdef cn_timers[];
 
 /* `state_changed` is called whenever a link goes up or down. */
-void cn_init(void *ctx, void (*state_changed)(const struct cn_link *link));
+void cn_links_init(void (*state_changed)(const struct cn_link *link));
 
 /* `kind` must last. */
 struct cn_link *cn_link_create(const char *kind, unsigned int nr, const struct cn_protocol *protocol);
@@ -134,10 +123,8 @@ struct cn_link *cn_link_any(const char *kind);
 /* The link for that subscriber's new connection, or NULL. */
 struct cn_link *cn_link_select(const char *kind, const struct cn_subscriber *subscriber);
 
+/* Connectionless. It takes the message. */
+void cn_link_send(struct cn_link *link, struct msgb *msg);
+
 /* Drops all of the link's connections, and starts over with RESET. */
 void cn_link_reset(struct cn_link *link, const char *why);
-
-/* For sccp.c and conn.c. */
-void cn_link_rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len);
-void cn_link_rx_reachability(struct cn_link *link, bool reachable);
-void cn_link_note_answer(struct cn_link *link, bool answered);

@@ -20,9 +20,9 @@ extern struct rc_handover_config rc_handover_config;
 
 enum rc_handover_timer {
 	RC_T_PREPARATION = 7, /* T7 of TS 48.008, and TRELOCprep */
-	RC_T_DEPARTURE = 8, /* T8, and TRELOCoverall */
+	RC_T_OUT_COMPLETE = 8, /* T8, and TRELOCoverall */
 	RC_T_ACCESS = -1,
-	RC_T_ARRIVAL = -2,
+	RC_T_IN_COMPLETE = -2,
 };
 
 extern struct osmo_tdef rc_handover_timers[];

@@ -3,11 +3,11 @@
  * that it was given (7.7.1, 8a.10.5). */
 #pragma once
 
-#include <ganc/rc/handover.h>
+#include <ganc/rc/handover/handover.h>
 
 #define RC_MAX_COMMAND_LEN 32
 
-struct rc_arrival {
+struct rc_handover_in {
 	struct hlist_node by_command;
 	enum gan_mode mode;
 	struct io_timer timer;
@@ -19,22 +19,23 @@ struct rc_arrival {
 };
 
 /* The core then has a while to send its request. */
-void rc_arrival_open(struct rc_arrival *arrival, enum gan_mode mode, void (*nobody_came)(struct io_timer *timer));
+void rc_handover_in_open(struct rc_handover_in *handover_in, enum gan_mode mode,
+			 void (*nobody_came)(struct io_timer *timer));
 
 /* Counts the attempt. `imsi` may be empty. */
-void rc_arrival_requested(struct rc_arrival *arrival, const char *imsi);
+void rc_handover_in_requested(struct rc_handover_in *handover_in, const char *imsi);
 
 /* The cell whose description the command is to carry. `imsi` may be empty. NULL, with the result and the reason, if
  * the handset cannot come. */
-const struct rc_cell *rc_arrival_cell(enum gan_mode mode, const char *imsi, enum rc_handover_event *result,
-				      const char **why);
+const struct rc_cell *rc_handover_in_cell(enum gan_mode mode, const char *imsi, enum rc_handover_event *result,
+					  const char **why);
 
 /* Waits for the handset. If another arrival has the same command, it fails and draws a new lot. */
-bool rc_arrival_expect(struct rc_arrival *arrival);
+bool rc_handover_in_expect(struct rc_handover_in *handover_in);
 
 /* NULL unless that command was given, and for this handset. */
-struct rc_arrival *rc_arrival_find(const struct rc_ms *ms, struct gan_octets command);
+struct rc_handover_in *rc_handover_in_find(const struct rc_ms *ms, struct gan_octets command);
 
 /* Counts the result, if there was an attempt. */
-void rc_arrival_failed(const struct rc_arrival *arrival, enum rc_handover_event result, const char *why);
-void rc_arrival_close(struct rc_arrival *arrival);
+void rc_handover_in_failed(const struct rc_handover_in *handover_in, enum rc_handover_event result, const char *why);
+void rc_handover_in_close(struct rc_handover_in *handover_in);

@@ -2,7 +2,7 @@
 /* Which macro cells a handset may be handed over to. */
 #pragma once
 
-#include <ganc/rc/handover.h>
+#include <ganc/rc/handover/handover.h>
 
 #define RC_MAX_TARGETS 8
 

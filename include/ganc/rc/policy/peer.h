@@ -3,7 +3,7 @@
 #pragma once
 
 #include <ganc/rc/cell.h>
-#include <ganc/rc/health.h>
+#include <ganc/rc/policy/health.h>
 
 struct rc_peer {
 	struct llist_head entry;

@@ -4,8 +4,8 @@
  * A rule matches if, of each kind of criterion that it has, the handset meets at least one. */
 #pragma once
 
-#include <ganc/rc/criterion.h>
-#include <ganc/rc/peer.h>
+#include <ganc/rc/policy/criterion.h>
+#include <ganc/rc/policy/peer.h>
 
 #define RC_MAX_PLMN_LIST 8
 
@@ -23,7 +23,7 @@ struct rc_action {
 	enum gan_register_cause cause; /* reject */
 	enum gan_black_list black_list;
 	uint16_t back_off_s; /* 0 for the timer */
-	char group[RC_NAME_MAX_LEN + 1]; /* a rule's redirect has this, or one peer; a verdict's always has the peer */
+	char group[RC_NAME_MAX_LEN + 1]; /* a rule's redirect has this, or one peer; a decision's always has the peer */
 	unsigned int peer_count;
 	struct rc_peer *peers[RC_MAX_PLMN_LIST];
 };

@@ -1,9 +1,19 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+/* The messages of the A interface (TS 48.006, TS 48.008), where libosmogsm stops. The procedures are GA-CSR's.
+ *
+ * On the way in, bssap_decode() tells DTAP from BSSMAP, has libosmogsm split the IEs, and fills a typed struct with
+ * those that we act on. Parsing stops at an IE of a later release, and what came before it still counts. The struct
+ * points into the octets that it came from.
+ *
+ * On the way out, most messages are libosmogsm's own. The others are put together between bssmap_begin() and
+ * bssmap_finish(), here and in handover.c. Each is a msgb, which whoever sends it takes.
+ *
+ * bssap_protocol gives links and connections the messages that they need by themselves: Reset and Clear. */
 #include <string.h>
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/cn/bssap.h>
+#include <ganc/cn/a/bssap.h>
 
 #define BSSMAP_HEADER_LEN 2
 #define MAX_CHANNEL_TYPE_LEN 11

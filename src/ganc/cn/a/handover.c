@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-#include <ganc/cn/bssap_handover.h>
+#include <ganc/cn/a/handover.h>
 
 /* All but the container, with eight cells */
 #define MAX_FIXED_LEN 100

@@ -8,7 +8,7 @@
 #include <osmocom/gprs/gprs_bssgp.h>
 #include <osmocom/gprs/gprs_msgb.h>
 
-#include <ganc/cn/gb.h>
+#include "internal.h"
 
 static bool is_in(const struct osmo_fsm_inst *fi, enum bssp_ptp_bvc_fsm_state state)
 {

@@ -9,7 +9,7 @@
 #include <osmocom/gprs/gprs_bssgp.h>
 #include <osmocom/gprs/gprs_bssgp2.h>
 
-#include <ganc/cn/gb.h>
+#include "internal.h"
 
 #define MAX_UNANSWERED 3
 #define FINEST_STEP 100UL

@@ -1,13 +1,25 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The NS entity of a Gb link. */
+/* The Gb interface to an SGSN. This file has the NS entity of a link (TS 48.016), on libosmogb's NS.
+ *
+ * When NS is up, signalling.c resets the signalling BVC, which also settles the features. Then each cell that GA-PSR
+ * offers gets a BVC (bvc.c), and flow.c tells the SGSN what each can take. The answers to that also show that the
+ * SGSN lives, which NS can take a minute to notice.
+ *
+ * A PDU from the SGSN is decoded into a struct gb_pdu (pdu.c), which points into its octets. rx.c gives it to the
+ * BVCs' procedures, to the hook for what concerns a handset, or answers it with STATUS. PDUs to the SGSN are built
+ * in pdu.c and handover.c, and gb_send() takes them.
+ *
+ * Links belong to the configuration, and those with the same local address share a socket. A BVC belongs to its
+ * link, and is freed once its cell is gone and the SGSN no longer knows it. */
 #include <string.h>
 
 #include <osmocom/core/stats.h>
 #include <osmocom/gprs/gprs_bssgp.h>
 #include <osmocom/gprs/gprs_bssgp2.h>
 
-#include <ganc/cn/gb.h>
 #include <ganc/io/log.h>
+
+#include "internal.h"
 
 #define SGSN_PORT 23000
 #define LOCAL_PORT 23001
@@ -19,11 +31,8 @@ const struct value_string gb_dialect_names[] = {
 	{ 0 },
 };
 
-#define MILLISECONDS(timer, ms, text)                                                                      \
-	{                                                                                                  \
-		.T = (timer), .default_val = (ms), .unit = OSMO_TDEF_MS, .min_val = 100, .max_val = 10000, \
-		.desc = (text)                                                                             \
-	}
+#define MILLISECONDS(timer, ms, text) \
+	{ .T = (timer), .default_val = (ms), .unit = OSMO_TDEF_MS, .min_val = 100, .max_val = 10000, .desc = (text) }
 
 struct osmo_tdef gb_timers[] = {
 	MILLISECONDS(GB_T_RESET, 2000, "Repeat the signalling BVC's reset"),

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/gsm/tlv.h>
 
-#include <ganc/cn/gb_handover.h>
+#include <ganc/cn/gb/handover.h>
 
 #define CONTAINER_HEADERS_LEN 32
 #define SI_REQUESTED 1

@@ -4,7 +4,7 @@
 #include <osmocom/core/bits.h>
 #include <osmocom/gsm/tlv.h>
 
-#include <ganc/cn/gb_pdu.h>
+#include <ganc/cn/gb/pdu.h>
 #include <ganc/cn/pool.h>
 
 #define IE(name) BSSGP_IE_##name
@@ -52,14 +52,8 @@ static const uint8_t required_ies[UINT8_MAX + 1][MAX_REQUIRED + 1] = {
 	[BSSGP_PDUT_PS_HO_COMPLETE_ACK] = { IE(TLLI) },
 };
 
-#define OCTET(member)                                          \
-	{                                                      \
-		1, .octet_at = offsetof(struct gb_pdu, member) \
-	}
-#define OCTETS(member)                                          \
-	{                                                       \
-		1, .octets_at = offsetof(struct gb_pdu, member) \
-	}
+#define OCTET(member) { 1, .octet_at = offsetof(struct gb_pdu, member) }
+#define OCTETS(member) { 1, .octets_at = offsetof(struct gb_pdu, member) }
 
 /* Those without a length here are skipped, and those without a place are up to take_ie(). */
 static const struct {

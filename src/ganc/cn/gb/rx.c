@@ -4,8 +4,9 @@
 #include <osmocom/gprs/gprs_bssgp2.h>
 #include <osmocom/gprs/gprs_msgb.h>
 
-#include <ganc/cn/gb.h>
 #include <ganc/io/log.h>
+
+#include "internal.h"
 
 /* Of a faulty PDU, its headers are enough. */
 #define MAX_STATUS_LEN 128

@@ -4,7 +4,7 @@
 #include <osmocom/gprs/gprs_bssgp.h>
 #include <osmocom/gprs/gprs_bssgp2.h>
 
-#include <ganc/cn/gb.h>
+#include "internal.h"
 
 #define OUR_FEATURES (GB_FEATURE_PFC | GB_FEATURE_PS_HANDOVER | GB_FEATURE_GIGABIT)
 

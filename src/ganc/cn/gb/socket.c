@@ -5,9 +5,10 @@
 
 #include <osmocom/core/select.h>
 
-#include <ganc/cn/gb.h>
 #include <ganc/io/pause.h>
 #include <ganc/io/udp.h>
+
+#include "internal.h"
 
 #define READS_PER_TURN 64
 /* The links are started before any handset connects. */

@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The "sgsn" node, and the commands about Gb. */
+/* The "sgsn" node. */
 #include <stdlib.h>
 #include <string.h>
 
 #include <osmocom/core/fsm.h>
 #include <osmocom/gprs/gprs_ns2.h>
 
-#include <ganc/ganc/vty.h>
-#include <ganc/psr/handover.h>
+#include <ganc/cn/gb/gb.h>
+#include <ganc/cn/vty.h>
+#include <ganc/vty/vty.h>
 
 #define SGSN_HELP "An SGSN\nIts number\n"
 #define GB_HELP "The Gb interface, over UDP\n"
@@ -38,8 +39,9 @@ static const struct app_setting settings[] = {
 DEFUN_USRATTR(sgsn, sgsn_cmd, ON_RESTART, "sgsn <0-255>", SGSN_HELP)
 {
 	unsigned int nr = atoi(argv[0]);
+	struct gb_link *link = gb_link_find(nr) ?: gb_link_create(nr);
 
-	ganc_vty_enter(vty, SGSN_NODE, gb_link_find(nr) ?: gb_link_create(nr));
+	cn_vty_enter_link(vty, SGSN_NODE, link, &link->member);
 	return CMD_SUCCESS;
 }
 
@@ -62,40 +64,6 @@ DEFUN(reset, reset_cmd, "sgsn <0-255> reset", SGSN_HELP "Set up NS and all BVCs 
 	return CMD_SUCCESS;
 }
 
-DEFUN(urge, urge_cmd, "ms IMSI ps-handover",
-      "Act on a registered handset\nIts IMSI\nReport a network problem to it, so that it proposes a PS handover\n")
-{
-	struct rc_ms *ms = rc_ms_find(argv[0]);
-	const char *why = ms ? psr_urge_handover(ms) : "Not registered";
-
-	return why ? vty_refuse(vty, "%s", why) : CMD_SUCCESS;
-}
-
-static void show_bvcs_of(struct vty *vty, const struct rc_cell *cell)
-{
-	const struct gb_link *link;
-
-	if (llist_empty(&gb_links) && cell->control.gprs)
-		vty_line(vty, "%-16s %-6u no link", cell->name, cell->bvci);
-	llist_for_each_entry(link, &gb_links, entry) {
-		const struct gb_bvc *bvc = gb_bvc_find(link, cell->bvci);
-
-		if (bvc || cell->control.gprs)
-			vty_line(vty, "%-16s %-6u %-15s %u", cell->name, cell->bvci,
-				 bvc && bvc->fi ? osmo_fsm_inst_state_name(bvc->fi) : "no link", link->nr);
-	}
-}
-
-DEFUN(show_bvcs, show_bvcs_cmd, "show bvcs", SHOW_STR "The Gb connections of each cell that offers GPRS\n")
-{
-	const struct rc_cell *cell;
-
-	vty_line(vty, "%-16s %-6s %-15s %s", "Cell", "BVCI", "State", "SGSN");
-	llist_for_each_entry(cell, &rc_cells, entry)
-		show_bvcs_of(vty, cell);
-	return CMD_SUCCESS;
-}
-
 static int write_config(struct vty *vty)
 {
 	const struct gb_link *link;
@@ -105,22 +73,21 @@ static int write_config(struct vty *vty)
 		app_vty_write_addr(vty, " gb local", &link->config.local);
 		app_vty_write_addr(vty, " gb remote", &link->config.remote);
 		app_settings_write(vty, " ", settings, link);
-		ganc_vty_member_write(vty, &link->member);
+		cn_vty_member_write(vty, &link->member);
 	}
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_sgsn_init(void)
+void gb_vty_init(void)
 {
 	static struct cmd_node node = { SGSN_NODE, "%s(config-sgsn)# ", 1 };
 
 	/* Without the library's commands for sockets, which would open them while a file is only being checked. */
 	gprs_ns2_vty_init_reduced(gb_ns);
-	install_element_ve(&show_bvcs_cmd);
 	install_element(ENABLE_NODE, &reset_cmd);
-	install_element(ENABLE_NODE, &urge_cmd);
 	install_element(CONFIG_NODE, &sgsn_cmd);
 	install_node(&node, write_config);
 	install_element(SGSN_NODE, &gb_address_cmd);
 	app_settings_install(SGSN_NODE, settings, NULL);
+	cn_vty_member_install(SGSN_NODE, false);
 }

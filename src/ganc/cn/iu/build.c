@@ -3,8 +3,9 @@
 
 #include <osmocom/core/bits.h>
 
-#include <ganc/cn/ranap_build.h>
 #include <ganc/io/log.h>
+
+#include "build.h"
 
 #define NSAP_LEN 20
 

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The parts from which RANAP messages are built. They last until the message is finished. For src/cn/ only. */
+/* The parts from which RANAP messages are built. They last until the message is finished. */
 #pragma once
 
 #include <osmocom/ranap/RANAP_RAB-IE-ContainerList.h>
 #include <osmocom/ranap/ranap_common.h>
 #include <osmocom/ranap/ranap_ies_defs.h>
 
-#include <ganc/cn/ranap.h>
+#include <ganc/cn/iu/ranap.h>
 
 #define RANAP_CONN_ID_LEN 3
 /* ITU-T X.213 A.5.2.1.2.7: an IP address within an NSAP */

@@ -5,7 +5,7 @@
 #include <osmocom/ranap/RANAP_SourceRNC-ToTargetRNC-TransparentContainer.h>
 #include <osmocom/ranap/ranap_common.h>
 
-#include <ganc/cn/ranap_container.h>
+#include <ganc/cn/iu/container.h>
 
 /* TS 25.331 11.5, in unaligned PER: ToTargetRNC-Container with its first choices, and none of the optional parts. */
 #define RRC_HEADER_BITS 5

@@ -10,7 +10,7 @@
 #include <osmocom/ranap/ranap_common.h>
 #include <osmocom/ranap/ranap_ies_defs.h>
 
-#include <ganc/cn/ranap_build.h>
+#include "build.h"
 
 #define IE_ID(name) RANAP_ProtocolIE_ID_id_##name
 #define DECODE(type, any) ((const RANAP_##type##_t *)decode_any(&asn_DEF_RANAP_##type, any))

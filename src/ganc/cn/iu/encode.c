@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The messages of a connection's everyday procedures. Each is a list of IEs, built from libosmo-ranap's types. */
-#include <ganc/cn/ranap_build.h>
+#include "build.h"
 
 static void add_nas(RANAP_ProtocolIE_Container_t *ies, const uint8_t *nas, size_t len)
 {

@@ -2,7 +2,7 @@
 /* Location Report (TS 25.413 9.1.30). */
 #include <osmocom/core/bits.h>
 
-#include <ganc/cn/ranap_build.h>
+#include "build.h"
 
 #define POINT_LEN 7
 

@@ -1,6 +1,15 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* What links and their connections need of RANAP: Reset, Reset Resource and Iu Release. */
-#include <ganc/cn/ranap_build.h>
+/* The RANAP messages of an RNC (TS 25.413). The procedures are GA-RRC's. This file has what links and connections
+ * need by themselves: Reset, Reset Resource and Iu Release.
+ *
+ * On the way in, decode.c turns a PDU into one plain struct ranap_msg, by libosmo-ranap's ASN.1 types. Unknown IEs
+ * are skipped. On the way out, encode.c, location_encode.c and relocation_encode.c make a list of IEs from the parts
+ * of build.c, and return a msgb, which whoever sends it takes. container.c has the transparent container that a BSS
+ * gives an RNC.
+ *
+ * libasn1c's memory is emptied after each message, so none of it can leak, and no ASN.1 structure outlives a call.
+ * Causes are numbered as in 9.2.1.4, which GA-RRC does too. */
+#include "build.h"
 
 /* The first octet of a PDU, in aligned PER */
 #define INITIATING 0x00
@@ -89,11 +98,16 @@ static enum cn_msg_kind classify(const uint8_t *data, size_t len, int *cause)
 	return CN_MSG_RELEASE_COMMAND;
 }
 
-#define PROTOCOL(point_code)                                                                                         \
-	{                                                                                                            \
-		.ssn = OSMO_SCCP_SSN_RANAP, .default_remote_pc = (point_code), .classify = classify, .reset = reset, \
-		.reset_ack = reset_ack, .reset_resource = reset_resource, .release_request = release_request,        \
-		.release_complete = release_complete,                                                                \
+#define PROTOCOL(point_code)                          \
+	{                                             \
+		.ssn = OSMO_SCCP_SSN_RANAP,           \
+		.default_remote_pc = (point_code),    \
+		.classify = classify,                 \
+		.reset = reset,                       \
+		.reset_ack = reset_ack,               \
+		.reset_resource = reset_resource,     \
+		.release_request = release_request,   \
+		.release_complete = release_complete, \
 	}
 
 const struct cn_protocol ranap_protocols[RANAP_DOMAINS] = {

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The messages of a relocation that an RNC sends (TS 25.413 9.1.9 to 9.1.23). */
-#include <ganc/cn/ranap_build.h>
+#include "build.h"
 
 #define KEY(key)                                \
 	&(BIT_STRING_t)                         \

@@ -2,9 +2,11 @@
 #include <osmocom/core/hashtable.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cn/sccp.h>
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
+
+#include "internal.h"
+#include "sccp.h"
 
 /* The id is also SCCP's local reference, which has 24 bits. On Iu the highest bit is the core's
  * (TS 25.413 9.2.1.38). */
@@ -66,7 +68,7 @@ static void tell_user_released(struct cn_conn *conn, int cause)
 	const struct cn_conn_ops *ops = conn->ops;
 
 	conn->ops = NULL;
-	cn_answer_forget(&conn->answer);
+	cn_connect_hold_forget(&conn->connect_hold);
 	if (ops)
 		ops->released(conn->user, cause);
 }
@@ -276,7 +278,7 @@ static struct cn_conn *create(struct cn_link *link, uint32_t id, const char *ims
 	*conn = (struct cn_conn){ .fi = fi, .link = link, .id = id, .sccp_alive = true };
 	OSMO_STRLCPY_ARRAY(conn->imsi, imsi);
 	INIT_LLIST_HEAD(&conn->unsent);
-	cn_answer_init(&conn->answer);
+	cn_connect_hold_init(&conn->connect_hold);
 	llist_add_tail(&conn->entry, &link->conns);
 	hash_add(conns_by_id, &conn->by_id, conn->id);
 	count_conns(link, +1);
@@ -351,7 +353,7 @@ bool cn_conn_send(struct cn_conn *conn, struct msgb *msg)
 void cn_conn_release(struct cn_conn *conn, int cause)
 {
 	conn->ops = NULL;
-	cn_answer_forget(&conn->answer);
+	cn_connect_hold_forget(&conn->connect_hold);
 	osmo_fsm_inst_dispatch(conn->fi, CONN_EV_USER_GONE, &cause);
 }
 

@@ -1,12 +1,28 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The RESET procedure (TS 48.008 3.1.4.1), and noticing that a node is gone. */
+/* Links and connections over SCCP, the same for BSSAP, RANAP and Lb. A struct cn_protocol supplies the few messages
+ * that they need. This file has the RESET procedure (TS 48.008 3.1.4.1), and notices that a node is gone.
+ *
+ * A link leads to one node, and is up once a RESET was acknowledged. It goes down when the STP reports the node
+ * unreachable, when subsystem tests stay unanswered (subsystem_test.c), or when three connection requests in a row
+ * do. A request counts only if nothing was confirmed since it was sent, and if it is short, since a node may ignore
+ * a long one.
+ *
+ * sccp.c takes libosmo-sigtran's primitives. It finds the link by the calling address, or the connection by its id,
+ * and the message goes on to the link's rx_unitdata or to the connection's user. On the way out, conn.c queues what
+ * is sent before the confirm, and ss7.c chooses the STP. scmg.c answers SCCP management.
+ *
+ * Links belong to the configuration. A connection (conn.c) belongs to its link, and outlives its user: once that has
+ * let go, it asks the core to release, answers the command and waits for SCCP to end, with a timer on each step.
+ * When the core ends it first, the user is told, and must forget it. */
 #include <string.h>
 
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/cn/sccp.h>
 #include <ganc/io/log.h>
+
+#include "internal.h"
+#include "sccp.h"
 
 /* libosmo-sigtran does not tell its users when an STP comes or goes. */
 #define ROUTE_POLL_MS 100
@@ -29,31 +45,6 @@ enum link_event {
 	LINK_EV_START_OVER,
 };
 
-struct osmo_tdef cn_timers[] = {
-	{ .T = CN_T_RESET, .default_val = 2, .min_val = 1, .desc = "Repeat RESET until it is acknowledged" },
-	{ .T = CN_T_CONFIRM, .default_val = 10, .min_val = 1, .desc = "Wait for the core to confirm a connection" },
-	{ .T = CN_T_RELEASE,
-	  .default_val = 10,
-	  .min_val = 1,
-	  .desc = "Wait for each of the core's steps in a release" },
-	{ .T = CN_T_LATE_CONFIRM,
-	  .default_val = 300,
-	  .min_val = 1,
-	  .desc = "Keep a request that was given up, to release it if confirmed; longer than SCCP's conn_est" },
-	{ .T = CN_T_ANSWER,
-	  .default_val = 1000,
-	  .unit = OSMO_TDEF_MS,
-	  .max_val = 10000,
-	  .desc = "Hold a handset's CONNECT at most this long, until the MSC has set up its gateway" },
-	{ .T = CN_T_PROBE,
-	  .default_val = 3000,
-	  .unit = OSMO_TDEF_MS,
-	  .min_val = 100,
-	  .desc = "Between subsystem tests, in a pool or with several STPs; after three unanswered, the link is down" },
-	{ .T = CN_T_PAGING, .default_val = 10, .min_val = 1, .desc = "Remember which node of a pool has paged" },
-	{ 0 },
-};
-
 static const struct rate_ctr_desc counter_descs[] = {
 	[CN_CTR_RESET_SENT] = { "reset:sent", "RESETs sent" },
 	[CN_CTR_RESET_RECEIVED] = { "reset:received", "RESETs received" },
@@ -65,7 +56,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CN_CTR_CONN_INCOMING] = { "conn:incoming", "Connections that the core requested, as for a handover" },
 	[CN_CTR_RELEASE_TIMEOUT] = { "release:timeout", "Releases that the core did not finish" },
 	[CN_CTR_TX_DROPPED] = { "tx:dropped", "Messages too long for SCCP, or too many before the confirm" },
-	[CN_CTR_PROBE_UNANSWERED] = { "probe:unanswered", "Subsystem tests that got no answer" },
+	[CN_CTR_SUBSYSTEM_TEST_UNANSWERED] = { "probe:unanswered", "Subsystem tests that got no answer" },
 	[CN_CTR_STP_CHANGED] = { "stp:changed", "Times the link turned to another STP" },
 };
 
@@ -81,7 +72,6 @@ struct group_descs {
 };
 
 LLIST_HEAD(cn_links);
-static void *cn_ctx;
 static void (*notify_state)(const struct cn_link *link);
 
 static void change_state(struct osmo_fsm_inst *fi, enum link_state state)
@@ -92,7 +82,7 @@ static void change_state(struct osmo_fsm_inst *fi, enum link_state state)
 
 	osmo_tdef_fsm_inst_state_chg(fi, state, timeouts, cn_timers, -1);
 	link->unanswered_in_a_row = 0;
-	cn_probe_restart(link);
+	cn_subsystem_test_restart(link);
 	cn_conns_drop(link);
 	if (state == LINK_ST_WAIT_RESET_ACK) {
 		CN_COUNT(link, RESET_SENT);
@@ -180,14 +170,11 @@ static void poll_routes(struct io_timer *timer)
 	io_timer_start(timer, ROUTE_POLL_MS);
 }
 
-void cn_init(void *ctx, void (*state_changed)(const struct cn_link *link))
+void cn_links_init(void (*state_changed)(const struct cn_link *link))
 {
-	cn_ctx = talloc_named_const(ctx, 0, "cn");
 	notify_state = state_changed;
-	osmo_tdefs_reset(cn_timers);
 	OSMO_ASSERT(osmo_fsm_register(&link_fsm) == 0);
 	cn_conn_init();
-	cn_pool_init(cn_ctx);
 }
 
 static void allocate_figures(struct cn_link *link)
@@ -311,6 +298,11 @@ struct cn_link *cn_link_select(const char *kind, const struct cn_subscriber *sub
 	return member ? container_of(member, struct cn_link, member) : NULL;
 }
 
+void cn_link_send(struct cn_link *link, struct msgb *msg)
+{
+	cn_sccp_send_unitdata(link, msg);
+}
+
 void cn_link_reset(struct cn_link *link, const char *why)
 {
 	if (link->fi->state == LINK_ST_NO_ROUTE)
@@ -338,7 +330,7 @@ void cn_link_rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len)
 
 void cn_link_rx_reachability(struct cn_link *link, bool reachable)
 {
-	if (reachable != cn_link_is_up(link) && (reachable || !cn_probe_verify(link)))
+	if (reachable != cn_link_is_up(link) && (reachable || !cn_subsystem_test_verify(link)))
 		cn_link_reset(link, reachable ? "the STP reports it reachable" : "the STP reports it unreachable");
 }
 
@@ -346,7 +338,7 @@ void cn_link_note_answer(struct cn_link *link, bool answered)
 {
 	link->answers += answered;
 	link->unanswered_in_a_row = answered ? 0 : link->unanswered_in_a_row + 1;
-	if (link->unanswered_in_a_row == 1 && !link->probe.gets_answers)
+	if (link->unanswered_in_a_row == 1 && !link->subsystem_test.gets_answers)
 		cn_sccp_try_next_stp(link);
 	if (link->unanswered_in_a_row >= MAX_UNANSWERED)
 		cn_link_reset(link, "it does not answer connection requests");

@@ -6,10 +6,12 @@
 #include <osmocom/sigtran/sccp_helpers.h>
 #include <osmocom/vty/command.h>
 
-#include <ganc/cn/sccp.h>
-#include <ganc/cn/scmg.h>
-#include <ganc/cn/ss7.h>
 #include <ganc/io/log.h>
+
+#include "internal.h"
+#include "sccp.h"
+#include "scmg.h"
+#include "ss7.h"
 
 /* 0.23.3, where Osmocom's defaults have a BSC */
 #define DEFAULT_LOCAL_PC (23 << 3 | 3)
@@ -61,7 +63,7 @@ static void rx_subsystem_state(const struct osmo_sccp_instance *stack, uint32_t 
 		    link->remote.ssn != ssn)
 			continue;
 		if (is_allowed)
-			cn_probe_rx_answer(link);
+			cn_subsystem_test_rx_answer(link);
 		else if (cn_link_is_up(link))
 			cn_link_reset(link, "its subsystem is prohibited");
 	}

@@ -2,7 +2,7 @@
 /* All that touches libosmo-sigtran's instances and primitives. */
 #pragma once
 
-#include <ganc/cn/conn.h>
+#include <ganc/cn/sccp/conn.h>
 
 /* Resolves the link's addresses, and binds to its SS7 instance. */
 bool cn_sccp_attach(struct cn_link *link);

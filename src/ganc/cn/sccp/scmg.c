@@ -4,7 +4,7 @@
 #include <osmocom/sigtran/protocol/sccp_scmg.h>
 #include <osmocom/sigtran/sccp_helpers.h>
 
-#include <ganc/cn/scmg.h>
+#include "scmg.h"
 
 /* ITU-T Q.713 5.3.1 */
 enum { TYPE_AT, SSN_AT, PC_AT, MESSAGE_LEN = PC_AT + 3 };

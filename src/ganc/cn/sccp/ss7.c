@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/sigtran/osmo_ss7.h>
 
-#include <ganc/cn/ss7.h>
 #include <ganc/io/log.h>
+
+#include "ss7.h"
 
 #ifdef HAVE_OSMO_SS7_INSTANCE_GET_ID
 

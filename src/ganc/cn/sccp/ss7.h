@@ -2,7 +2,7 @@
 /* What differs between libosmo-sigtran 1, whose structs are open, and 2, which hides them and chooses STPs itself. */
 #pragma once
 
-#include <ganc/cn/link.h>
+#include <ganc/cn/sccp/link.h>
 
 struct osmo_ss7_instance;
 

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The nodes "msc", "iucs", "iups" and "smlc", and the state of the links to the core. */
+/* The nodes "msc", "iucs", "iups" and "smlc", and libosmo-sigtran's own. */
 #include <stdlib.h>
 #include <string.h>
 
 #include <osmocom/sigtran/sccp_helpers.h>
 
-#include <ganc/cn/gb.h>
-#include <ganc/csr/csr.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/lcs/request.h>
-#include <ganc/rrc/rrc.h>
+#include <osmocom/sigtran/osmo_ss7.h>
+
+#include <ganc/cn/sccp/vty.h>
+#include <ganc/cn/vty.h>
+
+#include "sccp.h"
 
 #define ADDRESS_HELP "Its name in the 'sccp-address' book of a 'cs7 instance'\n"
 #define LINK_SYNTAX "(msc|iucs|iups|smlc) <0-255>"
@@ -25,20 +26,15 @@ static const struct app_setting settings[] = {
 	{ 0 },
 };
 
-static struct cn_link *create_link(const char *kind, unsigned int nr)
-{
-	if (!strcmp(kind, CSR_LINK_KIND))
-		return csr_link_create(nr);
-	if (!strcmp(kind, LCS_LINK_KIND))
-		return lcs_link_create(nr);
-	return rrc_link_create(!strcmp(kind, rrc_link_kinds[RANAP_CS]) ? RANAP_CS : RANAP_PS, nr);
-}
+static struct cn_link *(*create_link)(const char *kind, unsigned int nr);
+static bool is_dry_run;
 
 DEFUN_USRATTR(link_node, link_cmd, ON_RESTART, LINK_SYNTAX, LINK_HELP)
 {
 	unsigned int nr = atoi(argv[1]);
+	struct cn_link *link = cn_link_find(argv[0], nr) ?: create_link(argv[0], nr);
 
-	ganc_vty_enter(vty, LINK_NODE, cn_link_find(argv[0], nr) ?: create_link(argv[0], nr));
+	cn_vty_enter_link(vty, LINK_NODE, link, &link->member);
 	return CMD_SUCCESS;
 }
 
@@ -82,25 +78,6 @@ DEFUN(reset, reset_cmd, LINK_SYNTAX " reset", LINK_HELP "Drop all its connection
 	return CMD_SUCCESS;
 }
 
-DEFUN(show_links, show_links_cmd, "show links", SHOW_STR "The links to the core network\n")
-{
-	const struct cn_link *link;
-	const struct gb_link *gb;
-
-	vty_line(vty, "%-8s %-12s %-10s %-12s %s", "Link", "State", "For", "Connections", "Remote");
-	llist_for_each_entry(link, &cn_links, entry) {
-		vty_line(vty, "%-4s %-3u %-12s %-10s %-12u %s", link->kind, link->nr, cn_link_state_name(link),
-			 app_vty_age(link->state_since_ms), link->conn_count,
-			 link->sccp ? osmo_sccp_addr_name(NULL, &link->remote) : "-");
-	}
-	llist_for_each_entry(gb, &gb_links, entry) {
-		vty_line(vty, "%-4s %-3u %-12s %-10s %-12u %s", GB_LINK_KIND, gb->nr, gb_link_state_name(gb),
-			 app_vty_age(gb->state_since_ms), llist_count(&gb->bvcs),
-			 gb->bind ? osmo_sockaddr_to_str(&gb->started_with.remote) : "-");
-	}
-	return CMD_SUCCESS;
-}
-
 /* libosmo-sigtran lets an address be deleted while it is in use, and a file that names it would not load. */
 static void write_address(struct vty *vty, const char *command, const char *name)
 {
@@ -121,20 +98,33 @@ static int write_config(struct vty *vty)
 		write_address(vty, "remote-addr", link->config.remote_name);
 		write_address(vty, "local-addr", link->config.local_name);
 		app_settings_write(vty, " ", settings, link);
-		ganc_vty_member_write(vty, &link->member);
+		cn_vty_member_write(vty, &link->member);
 	}
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_link_init(void)
+void cn_link_vty_set_dry_run(bool dry_run)
+{
+	is_dry_run = dry_run;
+}
+
+void cn_link_vty_leave_node(struct vty *vty)
+{
+	cn_sccp_leave_vty_node(vty, !is_dry_run);
+}
+
+void cn_link_vty_init(void *ctx, struct cn_link *(*create)(const char *kind, unsigned int nr))
 {
 	static struct cmd_node node = { LINK_NODE, "%s(config-link)# ", 1 };
 
-	install_element_ve(&show_links_cmd);
+	create_link = create;
+	osmo_ss7_vty_init_asp(ctx);
+	osmo_sccp_vty_init();
 	install_element(ENABLE_NODE, &reset_cmd);
 	install_element(CONFIG_NODE, &link_cmd);
 	install_node(&node, write_config);
 	install_element(LINK_NODE, &remote_addr_cmd);
 	install_element(LINK_NODE, &local_addr_cmd);
 	app_settings_install(LINK_NODE, settings, NULL);
+	cn_vty_member_install(LINK_NODE, true);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <osmocom/core/stats.h>
 
-#include <ganc/rc/handover.h>
+#include <ganc/rc/handover/handover.h>
 
 struct rc_handover_config rc_handover_config = {
 	.to_gan = true, .from_gan = true, .allows_unlisted = true, .packet_loss_percent = 10
@@ -9,9 +9,9 @@ struct rc_handover_config rc_handover_config = {
 
 struct osmo_tdef rc_handover_timers[] = {
 	{ .T = RC_T_PREPARATION, .default_val = 5, .min_val = 1, .desc = "From GAN: wait for the core's command" },
-	{ .T = RC_T_DEPARTURE, .default_val = 10, .min_val = 1, .desc = "From GAN: wait for the core to release" },
+	{ .T = RC_T_OUT_COMPLETE, .default_val = 10, .min_val = 1, .desc = "From GAN: wait for the core to release" },
 	{ .T = RC_T_ACCESS, .default_val = 10, .min_val = 1, .desc = "To GAN: wait for the handset to come" },
-	{ .T = RC_T_ARRIVAL,
+	{ .T = RC_T_IN_COMPLETE,
 	  .default_val = 5,
 	  .min_val = 1,
 	  .desc = "To GAN: wait for the handset's channels, and for the other domain's request" },

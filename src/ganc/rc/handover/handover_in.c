@@ -4,22 +4,24 @@
 #include <osmocom/core/hashtable.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/rc/arrival.h>
+#include <ganc/rc/handover/handover_in.h>
 
-static DEFINE_HASHTABLE(arrivals, 12);
+static DEFINE_HASHTABLE(handovers_in, 12);
 
-void rc_arrival_open(struct rc_arrival *arrival, enum gan_mode mode, void (*nobody_came)(struct io_timer *timer))
+void rc_handover_in_open(struct rc_handover_in *handover_in, enum gan_mode mode,
+			 void (*nobody_came)(struct io_timer *timer))
 {
-	*arrival =
-		(struct rc_arrival){ .mode = mode, .timer.expired = nobody_came, .lot = io_random_below(UINT32_MAX) };
-	io_timer_start(&arrival->timer, rc_handover_timer_ms(RC_T_ACCESS));
+	*handover_in = (struct rc_handover_in){ .mode = mode,
+						.timer.expired = nobody_came,
+						.lot = io_random_below(UINT32_MAX) };
+	io_timer_start(&handover_in->timer, rc_handover_timer_ms(RC_T_ACCESS));
 }
 
-void rc_arrival_requested(struct rc_arrival *arrival, const char *imsi)
+void rc_handover_in_requested(struct rc_handover_in *handover_in, const char *imsi)
 {
-	arrival->is_requested = true;
-	OSMO_STRLCPY_ARRAY(arrival->imsi, imsi);
-	rc_handover_note(arrival->mode, RC_IN_ATTEMPT, imsi, NULL);
+	handover_in->is_requested = true;
+	OSMO_STRLCPY_ARRAY(handover_in->imsi, imsi);
+	rc_handover_note(handover_in->mode, RC_IN_ATTEMPT, imsi, NULL);
 }
 
 static bool has_description(const struct rc_cell *cell, enum gan_mode mode)
@@ -28,8 +30,8 @@ static bool has_description(const struct rc_cell *cell, enum gan_mode mode)
 }
 
 /* TS 43.318 C.2.2: the target cell of the request means nothing here. */
-const struct rc_cell *rc_arrival_cell(enum gan_mode mode, const char *imsi, enum rc_handover_event *result,
-				      const char **why)
+const struct rc_cell *rc_handover_in_cell(enum gan_mode mode, const char *imsi, enum rc_handover_event *result,
+					  const char **why)
 {
 	const struct rc_ms *ms = rc_ms_find(imsi);
 	const struct rc_cell *cell;
@@ -52,45 +54,45 @@ const struct rc_cell *rc_arrival_cell(enum gan_mode mode, const char *imsi, enum
 	return NULL;
 }
 
-static struct rc_arrival *with_command(const uint8_t *command, size_t len)
+static struct rc_handover_in *with_command(const uint8_t *command, size_t len)
 {
-	struct rc_arrival *arrival;
+	struct rc_handover_in *handover_in;
 
-	hash_for_each_possible(arrivals, arrival, by_command, io_hash(command, len)) {
-		if (arrival->command_len == len && !memcmp(arrival->command, command, len))
-			return arrival;
+	hash_for_each_possible(handovers_in, handover_in, by_command, io_hash(command, len)) {
+		if (handover_in->command_len == len && !memcmp(handover_in->command, command, len))
+			return handover_in;
 	}
 	return NULL;
 }
 
-bool rc_arrival_expect(struct rc_arrival *arrival)
+bool rc_handover_in_expect(struct rc_handover_in *handover_in)
 {
-	if (with_command(arrival->command, arrival->command_len)) {
-		arrival->lot = io_random_below(UINT32_MAX);
+	if (with_command(handover_in->command, handover_in->command_len)) {
+		handover_in->lot = io_random_below(UINT32_MAX);
 		return false;
 	}
-	hash_add(arrivals, &arrival->by_command, io_hash(arrival->command, arrival->command_len));
-	io_timer_start(&arrival->timer, rc_handover_timer_ms(RC_T_ACCESS));
+	hash_add(handovers_in, &handover_in->by_command, io_hash(handover_in->command, handover_in->command_len));
+	io_timer_start(&handover_in->timer, rc_handover_timer_ms(RC_T_ACCESS));
 	return true;
 }
 
-void rc_arrival_failed(const struct rc_arrival *arrival, enum rc_handover_event result, const char *why)
+void rc_handover_in_failed(const struct rc_handover_in *handover_in, enum rc_handover_event result, const char *why)
 {
-	if (arrival->is_requested)
-		rc_handover_note(arrival->mode, result, arrival->imsi, why);
+	if (handover_in->is_requested)
+		rc_handover_note(handover_in->mode, result, handover_in->imsi, why);
 }
 
-void rc_arrival_close(struct rc_arrival *arrival)
+void rc_handover_in_close(struct rc_handover_in *handover_in)
 {
-	io_timer_stop(&arrival->timer);
-	hash_del(&arrival->by_command);
+	io_timer_stop(&handover_in->timer);
+	hash_del(&handover_in->by_command);
 }
 
-struct rc_arrival *rc_arrival_find(const struct rc_ms *ms, struct gan_octets command)
+struct rc_handover_in *rc_handover_in_find(const struct rc_ms *ms, struct gan_octets command)
 {
-	struct rc_arrival *arrival = with_command(command.data, command.len);
+	struct rc_handover_in *handover_in = with_command(command.data, command.len);
 
-	if (!arrival || arrival->mode != ms->mode)
+	if (!handover_in || handover_in->mode != ms->mode)
 		return NULL;
-	return !*arrival->imsi || !strcmp(arrival->imsi, ms->who.imsi) ? arrival : NULL;
+	return !*handover_in->imsi || !strcmp(handover_in->imsi, ms->who.imsi) ? handover_in : NULL;
 }

@@ -4,7 +4,7 @@
 #include <osmocom/core/hashtable.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/rc/target.h>
+#include <ganc/rc/handover/target.h>
 
 LLIST_HEAD(rc_target_rules);
 static DEFINE_HASHTABLE(rules_by_area, 12);

@@ -3,9 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ganc/vty.h>
-#include <ganc/rc/handover.h>
-#include <ganc/rc/target.h>
+#include <ganc/rc/handover/handover.h>
+#include <ganc/rc/handover/target.h>
+
+#include "../vty_internal.h"
 
 #define HANDOVER_SETTING(...) SETTING(struct rc_handover_config, __VA_ARGS__)
 #define TARGET_HELP "Cells that handsets report; the smallest area that is listed decides\n"
@@ -19,7 +20,7 @@ static const struct value_string orders[] = {
 	{ 0 },
 };
 
-static const struct value_string verdicts[] = { { false, "deny" }, { true, "allow" }, { 0 } };
+static const struct value_string decisions[] = { { false, "deny" }, { true, "allow" }, { 0 } };
 
 static const struct app_setting settings[] = {
 	HANDOVER_SETTING(to_gan, "to-gan", "Take over from the macro network"),
@@ -35,7 +36,7 @@ static const struct app_setting settings[] = {
 			 "In A/Gb mode, tell a handset that loses this much uplink packet data", 0,
 			 "Percent, or 0 for never", 0, 100),
 	HANDOVER_SETTING(allows_unlisted, "other-targets", "Cells in no area that is listed", 0,
-			 "Leave them out\nAsk for them", false, true, verdicts),
+			 "Leave them out\nAsk for them", false, true, decisions),
 	{ 0 },
 };
 
@@ -67,7 +68,7 @@ DEFUN_NOW(no_routing_area, no_routing_area_cmd, "no routing-area PLMN lac <0-655
 
 static int set_rule(struct vty *vty, const struct rc_criterion *criterion, bool allows)
 {
-	const struct rc_area area = ganc_area_of(criterion);
+	const struct rc_area area = rc_vty_area_of(criterion);
 
 	if (!strcmp(area.text, "none") || strstr(area.text, " rac ") || strstr(area.text, " tac "))
 		return vty_refuse(vty, "Handsets report a cell's PLMN, location area, RNC and identity only");
@@ -87,7 +88,7 @@ static int deny(struct vty *vty, const struct rc_criterion *criterion)
 
 static int forget(struct vty *vty, const struct rc_criterion *criterion)
 {
-	const struct rc_area area = ganc_area_of(criterion);
+	const struct rc_area area = rc_vty_area_of(criterion);
 	struct rc_target_rule *rule = rc_target_rule_find(&area);
 
 	if (!rule)
@@ -104,17 +105,17 @@ static int write_config(struct vty *vty)
 	vty_line(vty, "handover");
 	app_settings_write(vty, " ", settings, &rc_handover_config);
 	llist_for_each_entry(rule, &rc_target_rules, entry)
-		vty_line(vty, " target %s macro %s", get_value_string(verdicts, rule->allows), rule->area.text);
+		vty_line(vty, " target %s macro %s", get_value_string(decisions, rule->allows), rule->area.text);
 	llist_for_each_entry(area, &rc_routing_areas, entry)
 		vty_line(vty, " routing-area %s lac %u rac %u", osmo_plmn_name(&area->lai.plmn), area->lai.lac,
 			 area->rac);
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_handover_init(void)
+void rc_vty_handover_init(void)
 {
 	static struct cmd_node node = { HANDOVER_NODE, "%s(config-handover)# ", 1 };
-	static const struct ganc_criterion_use uses[] = {
+	static const struct rc_criterion_use uses[] = {
 		{ "target allow", TARGET_HELP "Ask for them\n", allow, true, .is_immediate = true },
 		{ "target deny", TARGET_HELP "Leave them out\n", deny, true, .is_immediate = true },
 		{ "no target", NO_STR TARGET_HELP, forget, true, .is_immediate = true },
@@ -126,5 +127,5 @@ void ganc_vty_handover_init(void)
 	install_element(HANDOVER_NODE, &no_routing_area_cmd);
 	app_settings_install(HANDOVER_NODE, settings, &rc_handover_config);
 	for (size_t i = 0; i < ARRAY_SIZE(uses); i++)
-		ganc_criteria_install(HANDOVER_NODE, &uses[i]);
+		rc_vty_criteria_install(HANDOVER_NODE, &uses[i]);
 }

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include <ganc/rc/criterion.h>
+#include <ganc/rc/policy/criterion.h>
 
 #define UDEG_PER_DEGREE 1e6
 

@@ -3,55 +3,56 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/rc/group.h>
-#include <ganc/rc/verdict.h>
+#include <ganc/rc/policy/decision.h>
 
-void rc_verdict_reject(struct rc_verdict *verdict, enum gan_register_cause cause, const char *reason)
+#include "group.h"
+
+void rc_decision_reject(struct rc_decision *decision, enum gan_register_cause cause, const char *reason)
 {
-	verdict->action = (struct rc_action){
+	decision->action = (struct rc_action){
 		.kind = RC_REJECT,
 		.cause = cause,
 		.black_list = GAN_BLACK_LIST_LOCATION_AREA,
 	};
-	verdict->reason = reason;
+	decision->reason = reason;
 }
 
 /* 6.2.3.3, 6.4.4: "location not allowed" returns the handset's own LAI to it. */
-void rc_verdict_fit_cause(struct rc_verdict *verdict, const struct rc_applicant *applicant)
+void rc_decision_fit_cause(struct rc_decision *decision, const struct rc_applicant *applicant)
 {
-	if (verdict->action.cause == GAN_CAUSE_LOCATION_NOT_ALLOWED && !applicant->place.macro.lai_present)
-		rc_verdict_reject(verdict, GAN_CAUSE_AP_NOT_ALLOWED, "it gave no location area to black-list");
+	if (decision->action.cause == GAN_CAUSE_LOCATION_NOT_ALLOWED && !applicant->place.macro.lai_present)
+		rc_decision_reject(decision, GAN_CAUSE_AP_NOT_ALLOWED, "it gave no location area to black-list");
 }
 
 /* We can be in the group ourselves, and then keep whoever was sent here. */
-static void choose_in_group(struct rc_verdict *verdict, const struct rc_applicant *applicant,
+static void choose_in_group(struct rc_decision *decision, const struct rc_applicant *applicant,
 			    enum rc_procedure procedure, const struct gan_last_attempt *failed)
 {
-	const char *group = verdict->rule->action.group;
+	const char *group = decision->rule->action.group;
 	bool was_sent_here = procedure == RC_REGISTRATION && !applicant->takes_us_for_default && rc_config.self &&
 			     !strcmp(rc_config.self->group, group);
 	struct rc_peer *peer = was_sent_here ? rc_config.self : rc_group_choose(group, applicant->imsi, failed);
 
 	if (!peer)
-		rc_verdict_reject(verdict, GAN_CAUSE_CONGESTION, "no peer of the group is ready");
+		rc_decision_reject(decision, GAN_CAUSE_CONGESTION, "no peer of the group is ready");
 	else if (peer == rc_config.self)
-		verdict->action = (struct rc_action){ .kind = RC_ACCEPT };
+		decision->action = (struct rc_action){ .kind = RC_ACCEPT };
 	else
-		verdict->action = (struct rc_action){ .kind = RC_REDIRECT, .peer_count = 1, .peers = { peer } };
+		decision->action = (struct rc_action){ .kind = RC_REDIRECT, .peer_count = 1, .peers = { peer } };
 }
 
-static struct rc_verdict verdict_of(const struct rc_applicant *applicant, enum rc_procedure procedure,
-				    bool (*eligible)(const struct rc_rule *rule))
+static struct rc_decision decision_of(const struct rc_applicant *applicant, enum rc_procedure procedure,
+				      bool (*eligible)(const struct rc_rule *rule))
 {
 	struct rc_rule *rule = rc_rule_for(applicant, procedure, eligible);
-	struct rc_verdict verdict = {
+	struct rc_decision decision = {
 		.action = rule ? rule->action : (struct rc_action){ .kind = RC_ACCEPT },
 		.rule = rule,
 	};
 
 	if (rule && rule->action.group[0])
-		choose_in_group(&verdict, applicant, procedure, NULL);
-	return verdict;
+		choose_in_group(&decision, applicant, procedure, NULL);
+	return decision;
 }
 
 static bool has_action(const struct rc_rule *rule)
@@ -98,22 +99,22 @@ static bool applies_to_discovery(const struct rc_rule *rule)
 	return action->cause == GAN_CAUSE_IMSI_NOT_ALLOWED || action->cause == GAN_CAUSE_UNSPECIFIED;
 }
 
-struct rc_verdict rc_judge_discovery(const struct rc_applicant *applicant)
+struct rc_decision rc_decide_discovery(const struct rc_applicant *applicant)
 {
-	struct rc_verdict verdict = { 0 };
+	struct rc_decision decision = { 0 };
 
 	if (!rc_config.role[RC_ROLE_PROVISIONING]) {
-		rc_verdict_reject(&verdict, GAN_CAUSE_UNSPECIFIED, "not a provisioning GANC");
-		return verdict;
+		rc_decision_reject(&decision, GAN_CAUSE_UNSPECIFIED, "not a provisioning GANC");
+		return decision;
 	}
-	verdict = verdict_of(applicant, RC_DISCOVERY, applies_to_discovery);
-	if (verdict.action.kind == RC_ACCEPT || verdict.action.kind == RC_OFFER_PLMNS) {
-		verdict.action = (struct rc_action){ .kind = RC_ACCEPT };
+	decision = decision_of(applicant, RC_DISCOVERY, applies_to_discovery);
+	if (decision.action.kind == RC_ACCEPT || decision.action.kind == RC_OFFER_PLMNS) {
+		decision.action = (struct rc_action){ .kind = RC_ACCEPT };
 		/* The operator may be about to add the rule, and the handset can then come back. */
 		if (!rc_config.role[RC_ROLE_DEFAULT])
-			rc_verdict_reject(&verdict, GAN_CAUSE_CONGESTION, "no rule names a default GANC");
+			rc_decision_reject(&decision, GAN_CAUSE_CONGESTION, "no rule names a default GANC");
 	}
-	return verdict;
+	return decision;
 }
 
 /* The cell's preference, unless only the other mode has a core to go to. */
@@ -128,49 +129,49 @@ static enum gan_mode choose_mode(const struct rc_cell *cell, const struct gan_cl
 												  cell->preferred_mode;
 }
 
-static void settle_acceptance(struct rc_verdict *verdict, const struct rc_applicant *applicant)
+static void settle_acceptance(struct rc_decision *decision, const struct rc_applicant *applicant)
 {
-	struct rc_cell *cell = verdict->action.cell ?: rc_cell_for(&applicant->place.macro);
+	struct rc_cell *cell = decision->action.cell ?: rc_cell_for(&applicant->place.macro);
 
 	if (!rc_config.role[RC_ROLE_SERVING] || !cell) {
-		rc_verdict_reject(verdict, GAN_CAUSE_CONGESTION, "no rule names a serving GANC");
+		rc_decision_reject(decision, GAN_CAUSE_CONGESTION, "no rule names a serving GANC");
 		return;
 	}
-	verdict->action.cell = cell;
-	verdict->mode = choose_mode(cell, &applicant->classmark);
-	if (!verdict->mode)
-		rc_verdict_reject(verdict, GAN_CAUSE_INVALID_GANC, "no GAN mode in common");
+	decision->action.cell = cell;
+	decision->mode = choose_mode(cell, &applicant->classmark);
+	if (!decision->mode)
+		rc_decision_reject(decision, GAN_CAUSE_INVALID_GANC, "no GAN mode in common");
 }
 
-struct rc_verdict rc_judge_registration(const struct rc_applicant *applicant, bool manual_selection)
+struct rc_decision rc_decide_registration(const struct rc_applicant *applicant, bool manual_selection)
 {
 	bool as_default = applicant->takes_us_for_default;
-	struct rc_verdict verdict = { 0 };
-	struct rc_action *action = &verdict.action;
+	struct rc_decision decision = { 0 };
+	struct rc_action *action = &decision.action;
 
 	if (!rc_config.role[as_default ? RC_ROLE_DEFAULT : RC_ROLE_SERVING]) {
-		rc_verdict_reject(&verdict, GAN_CAUSE_INVALID_GANC,
-				  as_default ? "not a default GANC" : "not a serving GANC");
-		return verdict;
+		rc_decision_reject(&decision, GAN_CAUSE_INVALID_GANC,
+				   as_default ? "not a default GANC" : "not a serving GANC");
+		return decision;
 	}
-	verdict = verdict_of(applicant, RC_REGISTRATION, has_action);
+	decision = decision_of(applicant, RC_REGISTRATION, has_action);
 
 	if (action->kind == RC_REJECT) {
-		rc_verdict_fit_cause(&verdict, applicant);
+		rc_decision_fit_cause(&decision, applicant);
 	} else if (manual_selection) {
 		/* TS 43.318 8.2. A list cannot name a port, so for a peer that needs one the handset comes back
 		 * to us. */
 		if (action->kind == RC_REDIRECT && action->peers[0]->port && action->peers[0]->port != GAN_TCP_PORT)
 			action->peer_count = 0;
 		action->kind = RC_OFFER_PLMNS;
-		verdict.reason = "manual PLMN selection";
+		decision.reason = "manual PLMN selection";
 	} else if (action->kind == RC_OFFER_PLMNS && !as_default) {
 		/* 6.2.2.3. This cause sends the handset to its default GANC. */
-		rc_verdict_reject(&verdict, GAN_CAUSE_INVALID_GANC, "only a default GANC may offer PLMNs");
+		rc_decision_reject(&decision, GAN_CAUSE_INVALID_GANC, "only a default GANC may offer PLMNs");
 	} else if (action->kind == RC_ACCEPT) {
-		settle_acceptance(&verdict, applicant);
+		settle_acceptance(&decision, applicant);
 	}
-	return verdict;
+	return decision;
 }
 
 /* A handset that was refused for its place comes back only from another one. */
@@ -180,21 +181,21 @@ static bool has_failed(const struct gan_last_attempt *last)
 	       last->cause != GAN_CAUSE_LOCATION_NOT_ALLOWED && last->cause != GAN_CAUSE_GEO_LOCATION_NOT_KNOWN;
 }
 
-void rc_verdict_avoid_failed_peer(struct rc_verdict *verdict, const struct rc_applicant *applicant,
-				  const struct gan_rc_register_request *request)
+void rc_decision_avoid_failed_peer(struct rc_decision *decision, const struct rc_applicant *applicant,
+				   const struct gan_rc_register_request *request)
 {
-	if (verdict->action.kind != RC_REDIRECT || !verdict->rule || !verdict->rule->action.group[0] ||
+	if (decision->action.kind != RC_REDIRECT || !decision->rule || !decision->rule->action.group[0] ||
 	    !has_failed(&request->last))
 		return;
-	choose_in_group(verdict, applicant, RC_REGISTRATION, &request->last);
-	if (verdict->action.kind == RC_ACCEPT)
-		settle_acceptance(verdict, applicant);
+	choose_in_group(decision, applicant, RC_REGISTRATION, &request->last);
+	if (decision->action.kind == RC_ACCEPT)
+		settle_acceptance(decision, applicant);
 }
 
-bool rc_verdict_loops(const struct rc_verdict *verdict, const struct gan_rc_register_request *request)
+bool rc_decision_loops(const struct rc_decision *decision, const struct gan_rc_register_request *request)
 {
 	const struct gan_last_attempt *last = &request->last;
-	const struct rc_action *action = &verdict->action;
+	const struct rc_action *action = &decision->action;
 
 	if (action->kind != RC_REDIRECT && action->kind != RC_OFFER_PLMNS)
 		return false;

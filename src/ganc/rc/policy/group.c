@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include <ganc/io/rendezvous.h>
-#include <ganc/rc/group.h>
+
+#include "group.h"
 
 struct rc_peer *rc_group_choose(const char *group, const char *imsi, const struct gan_last_attempt *failed)
 {

@@ -3,7 +3,7 @@
  * and when a peer fails, only its own handsets move. */
 #pragma once
 
-#include <ganc/rc/peer.h>
+#include <ganc/rc/policy/peer.h>
 
 #define RC_DEFAULT_WEIGHT 100
 

@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include <ganc/io/udp.h>
-#include <ganc/rc/health.h>
-#include <ganc/rc/pacer.h>
-#include <ganc/rc/registration.h>
+#include <ganc/rc/orders.h>
+#include <ganc/rc/policy/health.h>
+
+#include "../registration.h"
 
 #define MAX_UNANSWERED 3
 #define QUESTION "GANC?"

@@ -3,7 +3,7 @@
 
 #include <osmocom/core/talloc.h>
 
-#include <ganc/rc/group.h>
+#include "group.h"
 
 LLIST_HEAD(rc_peers);
 

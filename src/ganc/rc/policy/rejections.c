@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include <ganc/io/timer.h>
-#include <ganc/rc/rejections.h>
+
+#include "rejections.h"
 
 static struct rc_rejection ring[RC_MAX_REJECTIONS];
 static uint64_t recorded;
@@ -18,19 +19,20 @@ static bool is_repeat(const struct rc_rejection *a, const struct rc_rejection *b
 	       !strcmp(a->imsi, b->imsi) && !strcmp(a->source, b->source) && !strcmp(a->rule, b->rule);
 }
 
-void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure, const struct rc_verdict *verdict)
+void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure,
+			 const struct rc_decision *decision)
 {
 	struct rc_rejection *latest = at(0);
 	struct rc_rejection rejection = {
 		.time_ms = io_now_ms(),
 		.procedure = procedure,
-		.reason = verdict->reason,
-		.cause = verdict->action.cause,
+		.reason = decision->reason,
+		.cause = decision->action.cause,
 	};
 
 	OSMO_STRLCPY_ARRAY(rejection.imsi, applicant->imsi);
 	OSMO_STRLCPY_ARRAY(rejection.source, io_ip_str(&applicant->source));
-	OSMO_STRLCPY_ARRAY(rejection.rule, verdict->rule ? verdict->rule->name : "-");
+	OSMO_STRLCPY_ARRAY(rejection.rule, decision->rule ? decision->rule->name : "-");
 	if (latest && is_repeat(latest, &rejection)) {
 		latest->time_ms = rejection.time_ms;
 		latest->repeats++;

@@ -2,7 +2,7 @@
 /* The most recent refusals, so that the operator can see why a handset has no service. */
 #pragma once
 
-#include <ganc/rc/verdict.h>
+#include <ganc/rc/policy/decision.h>
 
 #define RC_MAX_REJECTIONS 1000
 
@@ -18,7 +18,8 @@ struct rc_rejection {
 };
 
 /* `procedure` must last. A repeat of the latest one is only counted, so that one handset cannot flush the list. */
-void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure, const struct rc_verdict *verdict);
+void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure,
+			 const struct rc_decision *decision);
 
 /* 0 is the latest. NULL past the oldest. */
 const struct rc_rejection *rc_rejection_at(unsigned int age);

@@ -9,7 +9,7 @@
 #include <osmocom/core/talloc.h>
 
 #include <ganc/io/hash.h>
-#include <ganc/rc/rule.h>
+#include <ganc/rc/policy/rule.h>
 
 #define NOT_INDEXED RC_CRITERION_KINDS
 /* With fewer digits, a criterion stands for many subscribers. */

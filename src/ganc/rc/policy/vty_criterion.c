@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/ganc/vty.h>
+#include "../vty_internal.h"
 
 struct form {
 	const char *syntax;
@@ -15,7 +15,7 @@ struct form {
 struct criterion_cmd {
 	struct cmd_element element;
 	const struct form *form;
-	const struct ganc_criterion_use *use;
+	const struct rc_criterion_use *use;
 };
 
 static bool parse_imsi(struct vty *vty, struct rc_criterion *criterion, int argc, const char **argv)
@@ -95,8 +95,7 @@ static bool parse_degrees(int32_t *udeg, const char *text, double limit)
 	return true;
 }
 
-bool ganc_vty_parse_position(struct vty *vty, struct gan_position *position, const char *latitude,
-			     const char *longitude)
+bool rc_vty_parse_position(struct vty *vty, struct gan_position *position, const char *latitude, const char *longitude)
 {
 	if (parse_degrees(&position->latitude_udeg, latitude, 90) &&
 	    parse_degrees(&position->longitude_udeg, longitude, 180))
@@ -111,7 +110,7 @@ static bool parse_position(struct vty *vty, struct rc_criterion *criterion, int 
 
 	if (!argc)
 		criterion->key = rc_key_position_unknown();
-	else if (ganc_vty_parse_position(vty, &centre, argv[1], argv[2]))
+	else if (rc_vty_parse_position(vty, &centre, argv[1], argv[2]))
 		*criterion = rc_criterion_circle(centre, atoi(argv[0]));
 	else
 		return false;
@@ -156,7 +155,7 @@ static int execute(struct cmd_element *self, struct vty *vty, int argc, const ch
 	return cmd->form->parse(vty, &criterion, argc, argv) ? cmd->use->apply(vty, &criterion) : CMD_WARNING;
 }
 
-struct rc_area ganc_area_of(const struct rc_criterion *criterion)
+struct rc_area rc_vty_area_of(const struct rc_criterion *criterion)
 {
 	struct rc_area area;
 
@@ -164,7 +163,7 @@ struct rc_area ganc_area_of(const struct rc_criterion *criterion)
 	return area;
 }
 
-void ganc_criteria_install(int node, const struct ganc_criterion_use *use)
+void rc_vty_criteria_install(int node, const struct rc_criterion_use *use)
 {
 	for (const struct form *form = forms; form < forms + ARRAY_SIZE(forms); form++) {
 		struct criterion_cmd *cmd;

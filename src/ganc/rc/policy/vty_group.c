@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include <ganc/ganc/vty.h>
+#include "../vty_internal.h"
 
 #define HEALTH_HELP "Health checks between GANCs, over UDP\n"
 #define LISTEN_HELP HEALTH_HELP "Tell whoever asks whether this GANC can take more handsets\n"
@@ -60,7 +60,7 @@ DEFUN_NOW(peer_group, peer_group_cmd, "group NAME", GROUP_HELP "A name of your c
 
 	if (!peer->ganc || !peer->segw)
 		return vty_refuse(vty, "Give its 'ganc' and its 'segw' first");
-	if (!ganc_vty_check_name(vty, argv[0]))
+	if (!rc_vty_check_name(vty, argv[0]))
 		return CMD_WARNING;
 	OSMO_STRLCPY_ARRAY(peer->group, argv[0]);
 	return CMD_SUCCESS;
@@ -96,13 +96,13 @@ DEFUN(show_peers, show_peers_cmd, "show peers", SHOW_STR "The GANCs that handset
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_health_write(struct vty *vty)
+void rc_vty_health_write(struct vty *vty)
 {
 	app_vty_write_addr(vty, " health listen", &rc_health_config.listen);
 	app_settings_write(vty, " ", health_settings, &rc_health_config);
 }
 
-void ganc_vty_membership_write(struct vty *vty, const struct rc_peer *peer)
+void rc_vty_membership_write(struct vty *vty, const struct rc_peer *peer)
 {
 	if (peer->group[0])
 		vty_line(vty, "  group %s", peer->group);
@@ -110,7 +110,7 @@ void ganc_vty_membership_write(struct vty *vty, const struct rc_peer *peer)
 	app_vty_write_addr(vty, "  health", &peer->health.addr);
 }
 
-void ganc_vty_group_init(void)
+void rc_vty_group_init(void)
 {
 	install_element_ve(&show_peers_cmd);
 	install_element(GANC_NODE, &health_listen_cmd);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* The "peer" node: a GANC that handsets can be sent to. */
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
+
+#include "../vty_internal.h"
 
 #define NODE_HELP "A GANC that handsets can be sent to\nA name of your choice\n"
 #define PEER_PLMN_HELP "Its network, for lists of PLMNs; by default ours\n"
@@ -15,7 +16,7 @@ static const struct app_setting settings[] = {
 	{ 0 },
 };
 
-struct rc_peer *ganc_vty_find_peer(struct vty *vty, const char *name)
+struct rc_peer *rc_vty_find_peer(struct vty *vty, const char *name)
 {
 	struct rc_peer *peer = rc_peer_find(name);
 
@@ -27,7 +28,7 @@ struct rc_peer *ganc_vty_find_peer(struct vty *vty, const char *name)
 
 DEFUN_NOW(peer, peer_cmd, "peer NAME", NODE_HELP)
 {
-	if (!ganc_vty_check_name(vty, argv[0]))
+	if (!rc_vty_check_name(vty, argv[0]))
 		return CMD_WARNING;
 	ganc_vty_enter(vty, PEER_NODE, rc_peer_find(argv[0]) ?: rc_peer_create(argv[0]));
 	return CMD_SUCCESS;
@@ -82,11 +83,11 @@ DEFUN_NOW(peer_no_plmn, peer_no_plmn_cmd, "no plmn", NO_STR PEER_PLMN_HELP)
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_peers_write(struct vty *vty)
+void rc_vty_peers_write(struct vty *vty)
 {
 	const struct rc_peer *peer;
 
-	ganc_vty_health_write(vty);
+	rc_vty_health_write(vty);
 	llist_for_each_entry(peer, &rc_peers, entry) {
 		vty_line(vty, " peer %s", peer->name);
 		if (peer->ganc)
@@ -96,12 +97,12 @@ void ganc_vty_peers_write(struct vty *vty)
 		if (peer->plmn_present)
 			vty_line(vty, "  plmn %s", osmo_plmn_name(&peer->plmn));
 		app_settings_write(vty, "  ", settings, peer);
-		ganc_zone_write(vty, &peer->zone);
-		ganc_vty_membership_write(vty, peer);
+		rc_vty_zone_write(vty, &peer->zone);
+		rc_vty_membership_write(vty, peer);
 	}
 }
 
-void ganc_vty_peer_init(void)
+void rc_vty_peer_init(void)
 {
 	static struct cmd_node node = { PEER_NODE, "%s(config-ganc-peer)# ", 1 };
 
@@ -113,5 +114,5 @@ void ganc_vty_peer_init(void)
 	install_element(PEER_NODE, &peer_plmn_cmd);
 	install_element(PEER_NODE, &peer_no_plmn_cmd);
 	app_settings_install(PEER_NODE, settings, NULL);
-	ganc_zone_install(PEER_NODE, offsetof(struct rc_peer, zone));
+	rc_vty_zone_install(PEER_NODE, offsetof(struct rc_peer, zone));
 }

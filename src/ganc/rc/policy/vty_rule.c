@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
+
+#include "../vty_internal.h"
 
 #define NODE_HELP "A rule for discovery and registration; the first that matches decides\nA name of your choice\n"
 #define MATCH_HELP "A criterion; of each kind that the rule has, one must be met\n"
@@ -19,7 +20,7 @@ DEFUN_RULE(rule, rule_cmd, "rule NAME", NODE_HELP)
 	struct rc_rule *next = argc > 1 ? rc_rule_find(argv[1]) : NULL;
 	struct rc_rule *rule;
 
-	if (!ganc_vty_check_name(vty, argv[0]))
+	if (!rc_vty_check_name(vty, argv[0]))
 		return CMD_WARNING;
 	if (argc > 1 && !next)
 		return vty_refuse(vty, "There is no rule %s", argv[1]);
@@ -123,7 +124,7 @@ static int redirect(struct vty *vty, enum rc_action_kind kind, int count, const 
 	if (count > RC_MAX_PLMN_LIST)
 		return vty_refuse(vty, "A list has at most %d PLMNs", RC_MAX_PLMN_LIST);
 	for (int i = 0; i < count; i++) {
-		action.peers[i] = ganc_vty_find_peer(vty, names[i]);
+		action.peers[i] = rc_vty_find_peer(vty, names[i]);
 		if (!action.peers[i])
 			return CMD_WARNING;
 	}
@@ -141,7 +142,7 @@ DEFUN_RULE(redirect_group, redirect_group_cmd, "action redirect group NAME",
 {
 	struct rc_action action = { .kind = RC_REDIRECT };
 
-	if (!ganc_vty_check_name(vty, argv[0]))
+	if (!rc_vty_check_name(vty, argv[0]))
 		return CMD_WARNING;
 	OSMO_STRLCPY_ARRAY(action.group, argv[0]);
 	return set_action(vty, &action);
@@ -153,7 +154,7 @@ DEFUN_RULE(redirect_plmns, redirect_plmns_cmd, "action redirect plmn-list .PEERS
 	return redirect(vty, RC_OFFER_PLMNS, argc, argv);
 }
 
-void ganc_vty_rules_write(struct vty *vty)
+void rc_vty_rules_write(struct vty *vty)
 {
 	const struct rc_match *match;
 	const struct rc_rule *rule;
@@ -167,11 +168,11 @@ void ganc_vty_rules_write(struct vty *vty)
 	}
 }
 
-void ganc_vty_rule_init(void)
+void rc_vty_rule_init(void)
 {
 	static struct cmd_node node = { RULE_NODE, "%s(config-ganc-rule)# ", 1 };
-	static const struct ganc_criterion_use match = { .prefix = "match", .help = MATCH_HELP, .apply = add_match };
-	static const struct ganc_criterion_use no_match = {
+	static const struct rc_criterion_use match = { .prefix = "match", .help = MATCH_HELP, .apply = add_match };
+	static const struct rc_criterion_use no_match = {
 		.prefix = "no match",
 		.help = NO_STR MATCH_HELP,
 		.apply = remove_match,
@@ -181,8 +182,8 @@ void ganc_vty_rule_init(void)
 	install_element(GANC_NODE, &rule_before_cmd);
 	install_element(GANC_NODE, &no_rule_cmd);
 	install_node(&node, NULL);
-	ganc_criteria_install(RULE_NODE, &match);
-	ganc_criteria_install(RULE_NODE, &no_match);
+	rc_vty_criteria_install(RULE_NODE, &match);
+	rc_vty_criteria_install(RULE_NODE, &no_match);
 	install_element(RULE_NODE, &no_action_cmd);
 	install_element(RULE_NODE, &accept_cmd);
 	install_element(RULE_NODE, &accept_cell_cmd);

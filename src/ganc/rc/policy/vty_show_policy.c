@@ -4,8 +4,9 @@
 #include <string.h>
 
 #include <ganc/gan/names.h>
-#include <ganc/ganc/vty.h>
-#include <ganc/rc/rejections.h>
+
+#include "../vty_internal.h"
+#include "rejections.h"
 
 #define POLICY_HELP SHOW_STR "The rules, in order, and how often each has decided\n"
 #define TEST_SYNTAX "show policy test (discovery|default|manual|serving) imsi IMSI"
@@ -80,7 +81,7 @@ static bool parse_fact(struct vty *vty, struct rc_applicant *applicant, const ch
 	}
 	if (!strcmp(name, "position") && comma) {
 		snprintf(latitude, sizeof(latitude), "%.*s", (int)(comma - value), value);
-		return place->position_present = ganc_vty_parse_position(vty, &place->position, latitude, comma + 1);
+		return place->position_present = rc_vty_parse_position(vty, &place->position, latitude, comma + 1);
 	}
 	return parse_macro_fact(&place->macro, name, value);
 }
@@ -92,7 +93,7 @@ DEFUN(policy_test, policy_test_cmd, TEST_SYNTAX, TEST_HELP)
 		.takes_us_for_default = strcmp(argv[0], "serving") != 0,
 	};
 	struct rc_macro *macro = &applicant.place.macro;
-	struct rc_verdict verdict;
+	struct rc_decision decision;
 
 	if (!app_vty_parse_imsi(vty, argv[1]))
 		return CMD_WARNING;
@@ -109,16 +110,16 @@ DEFUN(policy_test, policy_test_cmd, TEST_SYNTAX, TEST_HELP)
 		/* 10.1.2: the request has neither. */
 		applicant.place.ap_name_len = 0;
 		applicant.place.position_present = false;
-		verdict = rc_judge_discovery(&applicant);
+		decision = rc_decide_discovery(&applicant);
 	} else {
-		verdict = rc_judge_registration(&applicant, !strcmp(argv[0], "manual"));
+		decision = rc_decide_registration(&applicant, !strcmp(argv[0], "manual"));
 	}
-	vty_line(vty, "Rule: %s", verdict.rule ? verdict.rule->name : "none");
-	vty_line(vty, "Answer: %s", rc_action_str(&verdict.action));
-	if (verdict.action.kind == RC_ACCEPT && verdict.mode)
-		vty_line(vty, "Mode: %s", get_value_string(gan_mode_names, verdict.mode));
-	if (verdict.reason)
-		vty_line(vty, "Because: %s", verdict.reason);
+	vty_line(vty, "Rule: %s", decision.rule ? decision.rule->name : "none");
+	vty_line(vty, "Answer: %s", rc_action_str(&decision.action));
+	if (decision.action.kind == RC_ACCEPT && decision.mode)
+		vty_line(vty, "Mode: %s", get_value_string(gan_mode_names, decision.mode));
+	if (decision.reason)
+		vty_line(vty, "Because: %s", decision.reason);
 	return CMD_SUCCESS;
 }
 
@@ -143,7 +144,7 @@ DEFUN(show_rejections, show_rejections_cmd, "show rejections [IMSI]",
 	return CMD_SUCCESS;
 }
 
-void ganc_vty_show_policy_init(void)
+void rc_vty_show_policy_init(void)
 {
 	install_element_ve(&show_policy_cmd);
 	install_element_ve(&policy_test_cmd);

@@ -5,17 +5,17 @@ noinst_HEADERS += tests/fuzz/fuzz.h tests/fuzz/world.h
 EXTRA_DIST += tests/fuzz/corpus tests/fuzz/record.py
 
 tests_fuzz_up_SOURCES = tests/fuzz/up.c tests/fuzz/fuzz.c
-tests_fuzz_up_LDADD = src/gan/libgan.a $(BASE_LIBS) $(FUZZ_LIBS)
+tests_fuzz_up_LDADD = src/lib/gan/libgan.a $(BASE_LIBS) $(FUZZ_LIBS)
 
-tests_fuzz_rtp_SOURCES = tests/fuzz/rtp.c tests/fuzz/fuzz.c src/media/data.c src/media/format.c src/media/rtp.c
-tests_fuzz_rtp_LDADD = $(BASE_LIBS) $(FUZZ_LIBS)
+tests_fuzz_rtp_SOURCES = tests/fuzz/rtp.c tests/fuzz/fuzz.c src/lib/media/data.c src/lib/media/format.c src/lib/media/rtp.c
+tests_fuzz_rtp_LDADD = $(MEDIA_LIBS) $(BASE_LIBS) $(FUZZ_LIBS)
 
 tests_fuzz_table_SOURCES = tests/fuzz/table.c tests/fuzz/fuzz.c
-tests_fuzz_table_LDADD = src/geo/libgeo.a src/gan/libgan.a $(BASE_LIBS) $(FUZZ_LIBS)
+tests_fuzz_table_LDADD = src/lib/geo/libgeo.a src/lib/gan/libgan.a $(BASE_LIBS) $(FUZZ_LIBS)
 
 tests_fuzz_aaa_SOURCES = tests/fuzz/aaa.c tests/fuzz/fuzz.c src/aaa/aaa.c src/aaa/auth.c src/aaa/context.c \
 	src/aaa/identity.c
-tests_fuzz_aaa_LDADD = src/radius/libradius.a src/eap/libeap.a src/io/libio.a $(BASE_LIBS) $(FUZZ_LIBS)
+tests_fuzz_aaa_LDADD = src/lib/radius/libradius.a src/lib/eap/libeap.a src/lib/io/libio.a $(BASE_LIBS) $(FUZZ_LIBS)
 tests_fuzz_aaa_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=eap_mac_is_valid
 
 tests_fuzz_controller_SOURCES = tests/fuzz/controller.c tests/fuzz/fuzz.c tests/fuzz/world_core.c tests/fuzz/world_io.c \

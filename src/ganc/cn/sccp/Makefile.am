@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: AGPL-3.0-or-later
+noinst_LIBRARIES += %D%/libsccp.a
+%C%_libsccp_a_SOURCES = \
+	%D%/conn.c \
+	%D%/connect_hold.c \
+	%D%/link.c \
+	%D%/sccp.c \
+	%D%/scmg.c \
+	%D%/ss7.c \
+	%D%/subsystem_test.c \
+	%D%/vty.c
+noinst_HEADERS += \
+	%D%/internal.h \
+	%D%/sccp.h \
+	%D%/scmg.h \
+	%D%/ss7.h \
+	include/ganc/cn/sccp/conn.h \
+	include/ganc/cn/sccp/connect_hold.h \
+	include/ganc/cn/sccp/link.h \
+	include/ganc/cn/sccp/subsystem_test.h \
+	include/ganc/cn/sccp/vty.h
