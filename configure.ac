@@ -25,8 +25,9 @@ AC_CHECK_FUNC([arc4random_uniform], [], [AC_MSG_ERROR([arc4random_uniform() is m
 
 # What differs in Osmocom's newer releases.
 other_libs=$LIBS
-LIBS="$GANC_LIBS $LIBS"
-AC_CHECK_FUNCS([ctrl_interface_setup2 osmo_iofd_sendto_msgb osmo_ss7_instance_get_id telnet_init_default])
+LIBS="$GANC_LIBS $BASE_LIBS $LIBS"
+AC_CHECK_FUNCS([ctrl_interface_setup2 gsm0808_enc_speech_codec2 osmo_auth_gen_vec2 osmo_iofd_sendto_msgb
+	osmo_ss7_instance_get_id telnet_init_default])
 LIBS=$other_libs
 
 # Callbacks have fixed parameters, and tables leave out what is zero.

@@ -9,16 +9,30 @@ set -eu
 
 E2E_GROUPS=' rc csr psr rrc media handover segw pool broadcast location faults dist '
 # The tests mostly wait, so there can be more of them at once than there are cores.
-WORKERS=$(($(nproc) > 6 ? 8 : $(nproc) + 2))
+WORKERS=$(($(nproc) > 4 ? 12 : 2 * $(nproc) + 4))
+LINTERS=(format shell python types layers tidy)
 passed=0 failed=0
 
-check_lint() {
+# Beside the tests, in the time that those leave.
+start_lint() {
 	local linter
 
-	for linter in format tidy shell python types layers; do
-		if step "Linting: $linter" "$out/lint.log" "$top/contrib/lint.sh" $linter; then
+	for linter in "${LINTERS[@]}"; do
+		nice -n 19 "$top/contrib/lint.sh" "$linter" >"$out/lint-$linter.log" 2>&1 && echo "$linter" || true
+	done >"$out/lint.passed" </dev/null &
+	linting=$!
+}
+
+finish_lint() {
+	local linter
+
+	step 'Linting' /dev/null tail --pid $linting -f /dev/null
+	for linter in "${LINTERS[@]}"; do
+		if grep -qx "$linter" "$out/lint.passed"; then
 			passed=$((passed + 1))
 		else
+			say "Linting: $linter FAILED"
+			grep -v 'warnings generated' "$out/lint-$linter.log" | tail -n 60 >&2
 			failed=$((failed + 1))
 		fi
 	done
@@ -59,11 +73,12 @@ esac
 out=$("$top/contrib/build.sh" sanitize)
 case $group in
 all)
-	check_lint
+	start_lint
 	check_unit
 	check_e2e "$top/tests/e2e"
+	finish_lint
 	;;
-lint) check_lint ;;
+lint) start_lint && finish_lint ;;
 unit) check_unit ;;
 *) check_e2e "$top/tests/e2e/$group" "$@" ;;
 esac

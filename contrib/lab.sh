@@ -56,18 +56,18 @@ start() {
 	wait_for $START_SECONDS runs_and "$node" listens "$port" || die "osmo-$node did not start"
 }
 
-# show_links PORT: what the VTY on that port says to it.
+# show_links PORT: what the VTY on that port says to it. Newer releases drop what they have not sent when they exit.
 show_links() {
-	local vty
+	local vty answer
 
 	exec {vty}<>"/dev/tcp/127.0.0.1/$1"
-	printf 'show links\nexit\n' >&"$vty"
-	tr -d '\0' <&"$vty"
+	printf 'show links\n' >&"$vty"
+	read -r -d '>' -u "$vty" && read -r -d '>' -u "$vty" answer && echo "$answer"
 	exec {vty}<&-
 }
 
 links_are_up() {
-	! show_links 4290 | grep -aE '^[a-z]+ +[0-9]+ ' | grep -qv ' up ' &&
+	[ "$(show_links 4290 | awk '/^[a-z]+ +[0-9]+ / { print $3 }' | sort -u)" = up ] &&
 		[ "$(ss -Htn state established 'sport = 4222' | wc -l)" -ge $((${#segw[@]} ? 3 : 2)) ] &&
 		{ ((!${#segw[@]})) || [ "$(show_links 4294 | grep -acw up)" = 2 ]; }
 }

@@ -208,7 +208,7 @@ int main(int argc, char **argv)
 
 	init_layers();
 	options = app_parse_options(&app, argc, argv);
-	cn_link_vty_set_dry_run(options.check_config);
+	cn_ss7_vty_set_dry_run(options.check_config);
 	if (!app_load_config(root_ctx, options.config_file) || !check_config(options.config_file))
 		return EXIT_FAILURE;
 	/* A bad table fails the check, but is no reason to leave everybody without service. */

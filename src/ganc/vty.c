@@ -63,7 +63,7 @@ DEFUN(show_links, show_links_cmd, "show links", SHOW_STR "The links to the core 
 static int go_parent(struct vty *vty)
 {
 	if (vty->node < (int)GANC_NODE)
-		cn_link_vty_leave_node(vty);
+		cn_ss7_vty_leave_node(vty);
 	return vty->node;
 }
 
@@ -78,7 +78,8 @@ void ganc_vty_init(void *ctx)
 					    .show_handset = ganc_vty_show_handset });
 	install_element_ve(&show_links_cmd);
 	cn_vty_init();
-	cn_link_vty_init(ctx, create_link);
+	cn_ss7_vty_init(ctx);
+	cn_link_vty_init(create_link);
 	rrc_vty_init();
 	gb_vty_init();
 	psr_vty_init();

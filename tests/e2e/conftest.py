@@ -20,6 +20,14 @@ def pytest_runtest_call(item):
     yield
 
 
+def pytest_collection_modifyitems(items):
+    """A long test that began late would leave the other workers idle. Each worker is given several in a row."""
+    long = [item for item in items if item.get_closest_marker("long")]
+    items[:] = [item for item in items if item not in long]
+    for place, item in enumerate(long):
+        items.insert(place * len(items) // 25, item)
+
+
 def pytest_terminal_summary(terminalreporter):
     """Prints what tests have measured."""
     for report in terminalreporter.stats.get("passed", []):

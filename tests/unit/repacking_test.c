@@ -35,7 +35,8 @@ void put_now(struct media_sender *sender, const struct media_frame *frame)
 
 static void check_same(const uint8_t *ours, size_t len, const uint8_t *theirs, int their_len)
 {
-	CHECK((int)len == their_len && !memcmp(ours, theirs, len));
+	CHECK(their_len > 0);
+	CHECK_STR(hex_of(ours, len), hex_of(theirs, their_len));
 }
 
 /* RFC 4867 4.4, with arbitrary bits */
@@ -65,7 +66,8 @@ static void test_both_forms(const struct bytes *given)
 	theirs.len = osmo_amr_oa_to_bwe(theirs.data, theirs.len);
 	check_same(ours.data, ours.len, theirs.data, theirs.len);
 	ours = repacked(&aligned, &efficient, &theirs);
-	check_same(ours.data, ours.len, theirs.data, osmo_amr_bwe_to_oa(theirs.data, theirs.len, sizeof(theirs.data)));
+	/* osmo_amr_bwe_to_oa() of version 1.2 loses the last bit of some modes. */
+	check_same(ours.data, ours.len, given->data, given->len);
 }
 
 static void test_iuup(struct media_iuup *iuup, const struct bytes *given)

@@ -41,6 +41,22 @@ void app_vty_write_addr(struct vty *vty, const char *command, const struct osmo_
 /* The text lasts until the next call. */
 const char *app_vty_age(uint64_t since_ms);
 
+/* vty_intercept.c */
+struct app_vty_call {
+	struct vty *vty;
+	int argc;
+	const char **argv;
+	const struct app_interception *interception;
+};
+
+/* `around` takes the place of the node's commands whose syntax fits the shell pattern. It may proceed with the
+ * original. */
+void app_vty_intercept(int node, const char *pattern, int (*around)(const struct app_vty_call *call));
+int app_vty_proceed(const struct app_vty_call *call);
+
+/* As if it had been typed in the VTY's present node. */
+int app_vty_run(struct vty *vty, const char *line);
+
 /* vty_setting.c: plain settings, for which one row gives the command, its help and its line in the saved file. */
 struct app_setting {
 	const char *name; /* NULL ends the table */

@@ -220,7 +220,7 @@ void csr_rx_assignment(struct csr_conn *conn, const struct bssmap_assignment *as
 
 	if (conn->fi->state != CSR_ST_ACTIVE)
 		cause = GSM0808_CAUSE_PROTOCOL_ERROR_BETWEEN_BSS_AND_MSC;
-	else if (assignment->channel_type.ch_indctr == GSM0808_CHAN_SIGN)
+	else if (assignment->channel_type.kind == GSM0808_CHAN_SIGN)
 		assign_signalling(conn);
 	else
 		cause = assign(conn, assignment);

@@ -70,9 +70,9 @@ struct gsm0808_speech_codec_list csr_supported_codecs(void)
 	return list;
 }
 
-static bool permits(const struct gsm0808_channel_type *type, uint8_t speech_version)
+static bool permits(const struct bssmap_channel_type *type, uint8_t speech_version)
 {
-	return memchr(type->perm_spch, speech_version, type->perm_spch_len);
+	return memchr(type->speech_versions, speech_version, type->speech_version_count);
 }
 
 /* The format that one entry of the MSC's list names. Narrows the entry to the configuration chosen. */
@@ -115,7 +115,7 @@ static bool compressed_format(struct media_format *format, struct gsm0808_speech
 
 /* The Channel Type has the speech versions of the handset. Whatever it lacks of them, it has AMR (11.2.27). */
 static bool speech_with(struct csr_codec *codec, struct gsm0808_speech_codec entry, bool as_pcm,
-			const struct gsm0808_channel_type *type, uint16_t preferred)
+			const struct bssmap_channel_type *type, uint16_t preferred)
 {
 	bool has_wb = permits(type, GSM0808_PERM_FR5) && media_config.offers_amr_wb;
 	struct media_format *core = &codec->core;
@@ -153,11 +153,11 @@ static bool speech_with(struct csr_codec *codec, struct gsm0808_speech_codec ent
 /* An MSC that gives no list takes what the Channel Type names. */
 static struct gsm0808_speech_codec_list offered_codecs(const struct bssmap_assignment *assignment)
 {
-	const struct gsm0808_channel_type *type = &assignment->channel_type;
+	const struct bssmap_channel_type *type = &assignment->channel_type;
 	struct gsm0808_speech_codec_list list = assignment->codecs;
 
-	for (unsigned int i = 0; !assignment->codecs.len && i < type->perm_spch_len; i++)
-		list.len += !gsm0808_speech_codec_from_chan_type(&list.codec[list.len], type->perm_spch[i]);
+	for (unsigned int i = 0; !assignment->codecs.len && i < type->speech_version_count; i++)
+		list.len += !gsm0808_speech_codec_from_chan_type(&list.codec[list.len], type->speech_versions[i]);
 	return list;
 }
 
@@ -184,11 +184,10 @@ static enum gsm0808_cause choose_speech(struct csr_codec *chosen, const struct b
 }
 
 /* One full rate channel, or the 64 kbit/s that a radio would need several for. */
-static enum gsm0808_cause choose_data(struct csr_codec *codec, const struct gsm0808_channel_type *type)
+static enum gsm0808_cause choose_data(struct csr_codec *codec, const struct bssmap_channel_type *type)
 {
-	uint8_t service = type->perm_spch[0];
-	const struct media_data_rate *rate = type->ch_rate_type & GSM0808_DATA_FULL_BM ? media_data_rate(service) :
-											 NULL;
+	uint8_t service = type->data_service;
+	const struct media_data_rate *rate = type->rate & GSM0808_DATA_FULL_BM ? media_data_rate(service) : NULL;
 
 	if (!rate && service != SERVICE_64K)
 		return GSM0808_CAUSE_RQSTED_TRANSCODING_RATE_ADAPTION_UNAVAILABLE;
@@ -206,7 +205,7 @@ enum gsm0808_cause csr_codec_choose(struct csr_codec *codec, const struct bssmap
 {
 	if (!io_addr_is_set(&assignment->rtp))
 		return GSM0808_CAUSE_REQ_A_IF_TYPE_NOT_SUPP;
-	if (assignment->channel_type.ch_indctr == GSM0808_CHAN_DATA)
+	if (assignment->channel_type.kind == GSM0808_CHAN_DATA)
 		return choose_data(codec, &assignment->channel_type);
 	return choose_speech(codec, assignment, current);
 }

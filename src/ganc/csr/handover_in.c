@@ -131,7 +131,7 @@ static void rx_request(struct handover_in *handover_in, const struct bssmap_hand
 	}
 	if (a5 < 0)
 		cause = GSM0808_CAUSE_CIPHERING_ALGORITHM_NOT_SUPPORTED;
-	else if (request->channel.channel_type.ch_indctr != GSM0808_CHAN_SIGN)
+	else if (request->channel.channel_type.kind != GSM0808_CHAN_SIGN)
 		cause = csr_channel_prepare(&handover_in->channel, &request->channel);
 	if (cause) {
 		refuse(handover_in, cause, RC_IN_REFUSED, gsm0808_cause_name(cause));

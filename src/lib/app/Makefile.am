@@ -7,6 +7,7 @@ noinst_LIBRARIES += %D%/libapp.a
 	%D%/log_files.c \
 	%D%/options.c \
 	%D%/vty.c \
+	%D%/vty_intercept.c \
 	%D%/vty_radius.c \
 	%D%/vty_setting.c
 noinst_HEADERS += \

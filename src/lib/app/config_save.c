@@ -13,15 +13,9 @@
 
 #include <osmocom/vty/command.h>
 #include <osmocom/vty/misc.h>
-#include <osmocom/vty/vector.h>
 
 #include <ganc/app/app.h>
 #include <ganc/app/vty.h>
-
-/* libosmovty exports its nodes, but no header declares them. */
-extern vector cmdvec;
-
-static typeof(((struct cmd_element *)NULL)->func) save_by_replacing;
 
 static bool folder_is_writable(const char *path)
 {
@@ -75,13 +69,14 @@ static int save_in_place(const char *path)
 	return error;
 }
 
-static int save(struct cmd_element *command, struct vty *vty, int argc, const char *argv[])
+static int save(const struct app_vty_call *call)
 {
+	struct vty *vty = call->vty;
 	const char *path = host_config_file();
 	int error;
 
-	if (argc || folder_is_writable(path))
-		return save_by_replacing(command, vty, argc, argv);
+	if (call->argc || folder_is_writable(path))
+		return app_vty_proceed(call);
 	error = save_in_place(path);
 	if (error)
 		return vty_refuse(vty, "Cannot save the configuration to %s: %s", path, strerror(error));
@@ -92,18 +87,9 @@ static int save(struct cmd_element *command, struct vty *vty, int argc, const ch
 /* The command has several names, and all nodes share them. */
 void app_save_config_in_place(void)
 {
-	const struct cmd_node *node = vector_slot(cmdvec, ENABLE_NODE);
+	static const char *const names[] = { "write", "write file*", "write memory",
+					     "copy running-config startup-config" };
 
-	for (unsigned int i = 0; i < vector_active(node->cmd_vector); i++) {
-		const struct cmd_element *command = vector_slot(node->cmd_vector, i);
-
-		if (command && !strcmp(command->string, "write memory"))
-			save_by_replacing = command->func;
-	}
-	for (unsigned int i = 0; i < vector_active(node->cmd_vector); i++) {
-		struct cmd_element *command = vector_slot(node->cmd_vector, i);
-
-		if (command && command->func == save_by_replacing)
-			command->func = save;
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		app_vty_intercept(ENABLE_NODE, names[i], save);
 }

@@ -8,15 +8,29 @@
 #include "sim.h"
 
 #define AUTN_LEN 16
+#define RES_LEN 8
 #define SQN_LEN 6
 #define SERIAL_DIGITS 6
 /* TS 23.003 6.2.1 and GSMA TS.06 keep type allocation codes that start with 00 for test equipment. */
 #define TEST_TYPE_ALLOCATION_CODE "00100100"
 
+#ifdef HAVE_OSMO_AUTH_GEN_VEC2
+static void generate(struct osmo_auth_vector *result, struct osmo_sub_auth_data2 *data, const uint8_t *rand)
+{
+	if (data->type == OSMO_AUTH_TYPE_UMTS)
+		data->u.umts.k_len = data->u.umts.opc_len = MS_KEY_LEN;
+	result->res_len = RES_LEN;
+	osmo_auth_gen_vec2(result, data, rand);
+}
+#else
+#define osmo_sub_auth_data2 osmo_sub_auth_data
+#define generate osmo_auth_gen_vec
+#endif
+
 static void run_milenage(struct ms_sim *sim, const uint8_t *rand, uint64_t sqn, const uint8_t *amf)
 {
 	/* libosmogsm plays the network, and so increments the sequence number first. */
-	struct osmo_sub_auth_data data = {
+	struct osmo_sub_auth_data2 data = {
 		.type = OSMO_AUTH_TYPE_UMTS,
 		.algo = OSMO_AUTH_ALG_MILENAGE,
 		.u.umts.sqn = sqn - 1,
@@ -25,7 +39,7 @@ static void run_milenage(struct ms_sim *sim, const uint8_t *rand, uint64_t sqn, 
 	memcpy(data.u.umts.k, sim->k, MS_KEY_LEN);
 	memcpy(data.u.umts.opc, sim->opc, MS_KEY_LEN);
 	memcpy(data.u.umts.amf, amf, sizeof(data.u.umts.amf));
-	osmo_auth_gen_vec(&sim->result, &data, rand);
+	generate(&sim->result, &data, rand);
 }
 
 static uint64_t concealed_sqn(const uint8_t *autn)
@@ -38,10 +52,10 @@ struct gan_octets ms_sim_authenticate(struct ms_sim *sim, const uint8_t *rand, s
 	struct osmo_auth_vector *result = &sim->result;
 
 	if (sim->algorithm != OSMO_AUTH_ALG_MILENAGE) {
-		struct osmo_sub_auth_data data = { .type = OSMO_AUTH_TYPE_GSM, .algo = sim->algorithm };
+		struct osmo_sub_auth_data2 data = { .type = OSMO_AUTH_TYPE_GSM, .algo = sim->algorithm };
 
 		memcpy(data.u.gsm.ki, sim->k, MS_KEY_LEN);
-		osmo_auth_gen_vec(result, &data, rand);
+		generate(result, &data, rand);
 		return (struct gan_octets){ result->sres, sizeof(result->sres) };
 	}
 	/* TS 33.102 6.3.3. With a sequence number of 0, an AUTN starts with the bare anonymity key. */

@@ -4,6 +4,8 @@ import os
 import subprocess
 import wave
 
+import pytest
+
 from harness import TOP, imsi_of, wait_until
 from harness.sockets import listens
 
@@ -36,6 +38,7 @@ def check_the_completion(prefix):
     assert offered("osmo-gan-ms", "--trace", "reg") == ["register"]
 
 
+@pytest.mark.long
 def test_distcheck_and_install(lab):
     build, prefix = lab.folder / "build", lab.folder / "prefix"
     build.mkdir()
@@ -58,6 +61,7 @@ def test_distcheck_and_install(lab):
     assert [path.read_text() for path in example.parent.iterdir()] == ["! mine\n"]
 
 
+@pytest.mark.long
 def test_two_labs_at_once_and_the_demo(tmp_path):
     """Each lab holds on until the other has reached the same point."""
     def lab(me, other, n, status):

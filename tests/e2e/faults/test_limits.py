@@ -33,8 +33,9 @@ def test_queues_on_a(lab, msc):
     call.a.send(a.bssmap(a.CLASSMARK_REQUEST))
     call.ms.expect(up.CLASSMARK_ENQUIRY)
     assert call.a.inbox.items == []
-    call.ms.send(up.UPLINK_TRANSFER, {up.L3: numbered(7)[-1]})
-    assert [call.a.inbox.take(seconds=5)[3:] for _ in range(8)] == [b"\x83\x07", *numbered(7)]
+    with lab.clock.stopped():
+        call.ms.send(up.UPLINK_TRANSFER, {up.L3: numbered(7)[-1]})
+        assert [call.a.inbox.take()[3:] for _ in range(8)] == [b"\x83\x07", *numbered(7)]
 
     def send_while_it_is_away(count):
         call.ms.vanish()

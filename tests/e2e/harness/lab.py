@@ -11,6 +11,7 @@ from ike import namespace
 
 from . import BUILD, OSMO_GAN_MS, PATIENCE, imsi_of, wait_until
 from .capture import Capture, reserve_dissected_ports
+from .clock import Clock
 from .config import LAB_FILES, QUICK_SCCP, beside_another, indented, lab_config, management_on
 from .console import Console
 from .daemon import Ganc
@@ -35,6 +36,8 @@ class Lab:
         self.folder = folder
         self.capture = Capture(folder / "lo.pcap") if captures else None
         self.cleanup = contextlib.ExitStack()
+        # Benchmarks have neither this nor a capture.
+        self.clock = self.keep(Clock(folder / "clock")) if captures else None
         self.core, self.gancs, self.other_daemons, self.handsets = {}, [], [], []
         # A test that sends bad input, or meets one of tshark's own faults, narrows this.
         self.must_be_well_formed = "frame"
@@ -66,7 +69,10 @@ class Lab:
     def spawn(self, name, command, variables=(), preload="", **options):
         environment = os.environ | dict(variables) | {"ASAN_OPTIONS": "verify_asan_link_order=0"}
         if os.environ.get("LAB_SCTP") != "kernel":
-            environment["LD_PRELOAD"] = f"{BUILD / 'sctp_shim.so'} {preload}"
+            preload = f"{BUILD / 'sctp_shim.so'} {preload}"
+        if self.clock and os.path.basename(command[0]).startswith("osmo-"):
+            preload, environment["LAB_CLOCK"] = f"{preload} {BUILD / 'lab_clock.so'}", str(self.clock.path)
+        environment["LD_PRELOAD"] = preload
         if self.capture:
             environment["SCTP_SHIM_MIRROR"] = "1"
         log = self.keep(open(self.folder / f"{name}.log", "ab"))
@@ -210,8 +216,10 @@ class Lab:
         return Console(self.spawn("ms", command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT))
 
     def run_ms(self, *arguments):
-        command = [OSMO_GAN_MS, *map(str, arguments)]
-        return subprocess.run(command, capture_output=True, text=True, timeout=2 * PATIENCE, cwd=self.folder)
+        process = self.spawn("ms", [OSMO_GAN_MS, *map(str, arguments)], text=True, stdout=subprocess.PIPE,
+                             stderr=subprocess.PIPE)
+        outputs = process.communicate(timeout=2 * PATIENCE)
+        return subprocess.CompletedProcess(process.args, process.returncode, *outputs)
 
     def check_nothing_is_left(self):
         for handset in self.handsets:

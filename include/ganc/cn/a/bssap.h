@@ -13,9 +13,18 @@
 
 extern const struct cn_protocol bssap_protocol;
 
+/* TS 48.008 3.2.2.11 */
+struct bssmap_channel_type {
+	enum gsm0808_chan_indicator kind;
+	uint8_t rate;
+	uint8_t data_service;
+	uint8_t speech_version_count;
+	uint8_t speech_versions[9];
+};
+
 /* TS 48.008 3.2.1.1 */
 struct bssmap_assignment {
-	struct gsm0808_channel_type channel_type;
+	struct bssmap_channel_type channel_type;
 	struct osmo_sockaddr rtp; /* none if the MSC gave none */
 	struct gsm0808_speech_codec_list codecs;
 };

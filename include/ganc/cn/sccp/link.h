@@ -82,7 +82,8 @@ struct cn_link {
 	void (*rx_connection)(struct cn_conn *conn);
 
 	struct osmo_fsm_inst *fi;
-	struct cn_sccp *sccp; /* NULL until started */
+	struct cn_sccp *sccp; /* these two are NULL until started */
+	struct osmo_ss7_instance *ss7;
 	struct osmo_sccp_addr local;
 	struct osmo_sccp_addr remote;
 	unsigned int stp; /* which of the instance's application servers it uses */

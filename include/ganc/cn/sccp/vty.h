@@ -5,8 +5,9 @@
 #include <ganc/cn/sccp/link.h>
 #include <ganc/vty/vty.h>
 
-void cn_link_vty_init(void *ctx, struct cn_link *(*create)(const char *kind, unsigned int nr));
+void cn_link_vty_init(struct cn_link *(*create)(const char *kind, unsigned int nr));
 
-/* For a node that is not one of ours. In a dry run, that opens no socket. */
-void cn_link_vty_leave_node(struct vty *vty);
-void cn_link_vty_set_dry_run(bool dry_run);
+/* vty_ss7.c. The library connects and listens when its nodes are left, but not in a dry run. */
+void cn_ss7_vty_init(void *ctx);
+void cn_ss7_vty_leave_node(struct vty *vty);
+void cn_ss7_vty_set_dry_run(bool dry_run);

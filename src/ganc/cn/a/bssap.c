@@ -16,7 +16,7 @@
 #include <ganc/cn/a/bssap.h>
 
 #define BSSMAP_HEADER_LEN 2
-#define MAX_CHANNEL_TYPE_LEN 11
+#define EXTENSION_BIT 0x80
 #define HEADROOM 16
 
 static bool decode_imsi(char *imsi, const struct tlv_parsed *ies)
@@ -53,21 +53,30 @@ static bool decode_cipher_command(struct bssmap_cipher_command *cipher, const st
 	return true;
 }
 
+/* 3.2.2.11. libosmogsm follows the extension bits beyond the end of the IE, and its releases differ about data. */
+static bool decode_channel_type(struct bssmap_channel_type *type, const struct tlv_p_entry *ie)
+{
+	if (ie->len < 3 || ie->len > 2 + sizeof(type->speech_versions))
+		return false;
+	type->kind = ie->val[0] & 0x0f;
+	type->rate = ie->val[1] & 0x0f;
+	type->data_service = ie->val[2] & ~EXTENSION_BIT;
+	for (const uint8_t *octet = ie->val + 2; octet < ie->val + ie->len; octet++) {
+		type->speech_versions[type->speech_version_count++] = *octet & ~EXTENSION_BIT;
+		if (!(*octet & EXTENSION_BIT))
+			break;
+	}
+	return true;
+}
+
 static bool decode_assignment(struct bssmap_assignment *assignment, const struct tlv_parsed *ies)
 {
 	const struct tlv_p_entry *type = TLVP_GET(ies, GSM0808_IE_CHANNEL_TYPE);
 	const struct tlv_p_entry *rtp = TLVP_GET(ies, GSM0808_IE_AOIP_TRASP_ADDR);
 	const struct tlv_p_entry *codecs = TLVP_GET(ies, GSM0808_IE_SPEECH_CODEC_LIST);
-	/* libosmogsm follows the extension bits beyond the end of the IE. */
-	uint8_t padded[MAX_CHANNEL_TYPE_LEN + 1] = { 0 };
 
-	if (!type || type->len > MAX_CHANNEL_TYPE_LEN)
+	if (!type || !decode_channel_type(&assignment->channel_type, type))
 		return false;
-	memcpy(padded, type->val, type->len);
-	if (gsm0808_dec_channel_type(&assignment->channel_type, padded, type->len) < 0)
-		return false;
-	assignment->channel_type.perm_spch_len = OSMO_MIN(assignment->channel_type.perm_spch_len,
-							  CH_TYPE_PERM_SPCH_MAXLEN);
 	if (rtp && gsm0808_dec_aoip_trasp_addr(&assignment->rtp.u.sas, rtp->val, rtp->len) < 0)
 		return false;
 	/* It also gives up at a codec that it does not know. The channel type then decides alone. */

@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include <ganc/cn/a/handover.h>
 
+#ifndef HAVE_GSM0808_ENC_SPEECH_CODEC2
+#define gsm0808_enc_speech_codec2 gsm0808_enc_speech_codec
+#endif
+
 /* All but the container, with eight cells */
 #define MAX_FIXED_LEN 100
 /* 3.2.2.27 */
@@ -63,7 +67,7 @@ struct msgb *bssmap_handover_required(const struct bssmap_handover_required *req
 		msgb_tlv_put(msg, GSM0808_IE_SOURCE_RNC_TO_TARGET_RNC_TRANSPARENT_UMTS, required->container_len,
 			     required->container);
 	if (required->codec)
-		gsm0808_enc_speech_codec(msg, required->codec);
+		gsm0808_enc_speech_codec2(msg, required->codec);
 	return bssmap_finish(msg);
 }
 

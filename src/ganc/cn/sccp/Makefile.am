@@ -7,13 +7,16 @@ noinst_LIBRARIES += %D%/libsccp.a
 	%D%/sccp.c \
 	%D%/scmg.c \
 	%D%/ss7.c \
+	%D%/stp.c \
 	%D%/subsystem_test.c \
-	%D%/vty.c
+	%D%/vty.c \
+	%D%/vty_ss7.c
 noinst_HEADERS += \
 	%D%/internal.h \
 	%D%/sccp.h \
 	%D%/scmg.h \
 	%D%/ss7.h \
+	%D%/stp.h \
 	include/ganc/cn/sccp/conn.h \
 	include/ganc/cn/sccp/connect_hold.h \
 	include/ganc/cn/sccp/link.h \

@@ -9,7 +9,7 @@
  *
  * sccp.c takes libosmo-sigtran's primitives. It finds the link by the calling address, or the connection by its id,
  * and the message goes on to the link's rx_unitdata or to the connection's user. On the way out, conn.c queues what
- * is sent before the confirm, and ss7.c chooses the STP. scmg.c answers SCCP management.
+ * is sent before the confirm, and stp.c chooses the STP. scmg.c answers SCCP management.
  *
  * Links belong to the configuration. A connection (conn.c) belongs to its link, and outlives its user: once that has
  * let go, it asks the core to release, answers the command and waits for SCCP to end, with a timer on each step.
@@ -23,6 +23,7 @@
 
 #include "internal.h"
 #include "sccp.h"
+#include "stp.h"
 
 /* libosmo-sigtran does not tell its users when an STP comes or goes. */
 #define ROUTE_POLL_MS 100
@@ -127,7 +128,7 @@ static void action(struct osmo_fsm_inst *fi, uint32_t event, void *data)
 
 static int timeout(struct osmo_fsm_inst *fi)
 {
-	cn_sccp_try_next_stp(fi->priv);
+	cn_stp_try_next(fi->priv);
 	change_state(fi, LINK_ST_WAIT_RESET_ACK);
 	return 0;
 }
@@ -164,7 +165,7 @@ static void poll_routes(struct io_timer *timer)
 	llist_for_each_entry(link, &cn_links, entry) {
 		bool had_route = link->fi->state != LINK_ST_NO_ROUTE;
 
-		if (link->sccp && had_route != cn_sccp_find_route(link))
+		if (link->sccp && had_route != cn_stp_is_there(link))
 			osmo_fsm_inst_dispatch(link->fi, had_route ? LINK_EV_ROUTE_DOWN : LINK_EV_ROUTE_UP, NULL);
 	}
 	io_timer_start(timer, ROUTE_POLL_MS);
@@ -339,7 +340,7 @@ void cn_link_note_answer(struct cn_link *link, bool answered)
 	link->answers += answered;
 	link->unanswered_in_a_row = answered ? 0 : link->unanswered_in_a_row + 1;
 	if (link->unanswered_in_a_row == 1 && !link->subsystem_test.gets_answers)
-		cn_sccp_try_next_stp(link);
+		cn_stp_try_next(link);
 	if (link->unanswered_in_a_row >= MAX_UNANSWERED)
 		cn_link_reset(link, "it does not answer connection requests");
 }

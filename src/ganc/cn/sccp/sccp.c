@@ -4,7 +4,6 @@
 #include <osmocom/sigtran/osmo_ss7.h>
 #include <osmocom/sigtran/protocol/sccp_scmg.h>
 #include <osmocom/sigtran/sccp_helpers.h>
-#include <osmocom/vty/command.h>
 
 #include <ganc/io/log.h>
 
@@ -12,6 +11,7 @@
 #include "sccp.h"
 #include "scmg.h"
 #include "ss7.h"
+#include "stp.h"
 
 /* 0.23.3, where Osmocom's defaults have a BSC */
 #define DEFAULT_LOCAL_PC (23 << 3 | 3)
@@ -134,6 +134,17 @@ static int rx_primitive(struct osmo_prim_hdr *header, void *user)
 	return 0;
 }
 
+static struct osmo_sccp_instance *start_stack(uint32_t instance)
+{
+	struct osmo_sccp_instance *stack = osmo_sccp_simple_client_on_ss7_id(
+		cn_ctx, instance, "osmo-ganc", DEFAULT_LOCAL_PC, OSMO_SS7_ASP_PROT_M3UA, 0, NULL, 0, DEFAULT_STP_HOST);
+
+	if (!stack || !cn_scmg_bind(stack, rx_subsystem_state))
+		return NULL;
+	cn_stps_start(osmo_sccp_get_ss7(stack));
+	return stack;
+}
+
 static struct cn_sccp *bind_subsystem(struct cn_link *link, uint32_t instance)
 {
 	struct osmo_ss7_instance *ss7 = osmo_ss7_instance_find(instance);
@@ -148,16 +159,13 @@ static struct cn_sccp *bind_subsystem(struct cn_link *link, uint32_t instance)
 			return other->sccp;
 		stack = cn_ss7_sccp(ss7);
 	}
-	stack = stack ?:
-			osmo_sccp_simple_client_on_ss7_id(link, instance, "osmo-ganc", DEFAULT_LOCAL_PC,
-							  OSMO_SS7_ASP_PROT_M3UA, 0, NULL, 0, DEFAULT_STP_HOST);
-	if (!stack || !cn_scmg_bind(stack, rx_subsystem_state))
+	stack = stack ?: start_stack(instance);
+	if (!stack)
 		return NULL;
 
 	sccp = talloc(link, struct cn_sccp);
 	OSMO_ASSERT(sccp);
 	sccp->ss7 = osmo_sccp_get_ss7(stack);
-	cn_ss7_start_stps(sccp->ss7);
 	sccp->user = osmo_sccp_user_bind(stack, link->kind, rx_primitive, link->protocol->ssn);
 	if (!sccp->user)
 		return NULL;
@@ -179,6 +187,7 @@ bool cn_sccp_attach(struct cn_link *link)
 	if (!link->sccp)
 		return false;
 
+	link->ss7 = link->sccp->ss7;
 	if (!local)
 		osmo_sccp_make_addr_pc_ssn(&link->local, cn_ss7_point_code(link->sccp->ss7), link->protocol->ssn);
 	if (!remote)
@@ -197,27 +206,6 @@ bool cn_sccp_attach(struct cn_link *link)
 	return true;
 }
 
-unsigned int cn_sccp_stp_count(const struct cn_link *link)
-{
-	return cn_ss7_stp_count(link->sccp->ss7);
-}
-
-void cn_sccp_try_next_stp(struct cn_link *link)
-{
-	cn_ss7_route(link->sccp->ss7, link, link->stp + 1);
-}
-
-bool cn_sccp_find_route(struct cn_link *link)
-{
-	return cn_ss7_route(link->sccp->ss7, link, link->stp);
-}
-
-static struct osmo_sccp_user *routed_user(struct cn_link *link)
-{
-	cn_sccp_find_route(link);
-	return link->sccp->user;
-}
-
 /* ITU-T Q.713 5.3.1 */
 void cn_sccp_send_subsystem_test(struct cn_link *link)
 {
@@ -228,19 +216,19 @@ void cn_sccp_send_subsystem_test(struct cn_link *link)
 		return;
 	osmo_sccp_make_addr_pc_ssn(&local, link->local.pc ?: cn_ss7_point_code(link->sccp->ss7), SCCP_SSN_MANAGEMENT);
 	osmo_sccp_make_addr_pc_ssn(&remote, link->remote.pc, SCCP_SSN_MANAGEMENT);
-	osmo_sccp_tx_unitdata(routed_user(link), &local, &remote, test, sizeof(test));
+	osmo_sccp_tx_unitdata(link->sccp->user, &local, &remote, test, sizeof(test));
 }
 
 void cn_sccp_send_unitdata(struct cn_link *link, struct msgb *msg)
 {
-	osmo_sccp_tx_unitdata_msg(routed_user(link), &link->local, &link->remote, msg);
+	osmo_sccp_tx_unitdata_msg(link->sccp->user, &link->local, &link->remote, msg);
 }
 
 void cn_sccp_connect(const struct cn_conn *conn, struct msgb *msg)
 {
 	struct cn_link *link = conn->link;
 
-	osmo_sccp_tx_conn_req(routed_user(link), conn->id, &link->local, &link->remote, msg ? msgb_data(msg) : NULL,
+	osmo_sccp_tx_conn_req(link->sccp->user, conn->id, &link->local, &link->remote, msg ? msgb_data(msg) : NULL,
 			      msg ? msgb_length(msg) : 0);
 	if (msg)
 		msgb_free(msg);
@@ -248,29 +236,15 @@ void cn_sccp_connect(const struct cn_conn *conn, struct msgb *msg)
 
 void cn_sccp_send(const struct cn_conn *conn, struct msgb *msg)
 {
-	osmo_sccp_tx_data_msg(routed_user(conn->link), conn->id, msg);
+	osmo_sccp_tx_data_msg(conn->link->sccp->user, conn->id, msg);
 }
 
 void cn_sccp_confirm(const struct cn_conn *conn)
 {
-	osmo_sccp_tx_conn_resp(routed_user(conn->link), conn->id, &conn->link->local, NULL, 0);
+	osmo_sccp_tx_conn_resp(conn->link->sccp->user, conn->id, &conn->link->local, NULL, 0);
 }
 
 void cn_sccp_disconnect(const struct cn_conn *conn)
 {
-	osmo_sccp_tx_disconn(routed_user(conn->link), conn->id, NULL, SCCP_RELEASE_CAUSE_END_USER_ORIGINATED);
-}
-
-void cn_sccp_leave_vty_node(struct vty *vty, bool may_open_sockets)
-{
-	/* The library would forget the address that the global title belongs to, and then crash on it. */
-	if (vty->node == L_CS7_SCCPADDR_GT_NODE)
-		return;
-	if (vty->node == L_CS7_ASP_NODE && vty->type == VTY_FILE && cn_ss7_defer_start(vty->index))
-		may_open_sockets = false;
-	/* The SS7 instance owns both, and the next command expects it. */
-	if ((vty->node == L_CS7_ASP_NODE || vty->node == L_CS7_XUA_NODE) && !may_open_sockets)
-		vty->index = talloc_parent(vty->index);
-	else
-		osmo_ss7_vty_go_parent(vty);
+	osmo_sccp_tx_disconn(conn->link->sccp->user, conn->id, NULL, SCCP_RELEASE_CAUSE_END_USER_ORIGINATED);
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 #include "sccp.h"
+#include "stp.h"
 
 #define MAX_UNANSWERED 3U
 #define URGENT_PERIOD_MS 500
@@ -11,8 +12,8 @@ static void subsystem_test(struct io_timer *timer)
 
 	if (state->gets_answers && state->unanswered) {
 		CN_COUNT(link, SUBSYSTEM_TEST_UNANSWERED);
-		cn_sccp_try_next_stp(link);
-		if (state->unanswered >= OSMO_MAX(MAX_UNANSWERED, cn_sccp_stp_count(link))) {
+		cn_stp_try_next(link);
+		if (state->unanswered >= OSMO_MAX(MAX_UNANSWERED, cn_stp_count(link))) {
 			cn_link_reset(link, "it no longer answers subsystem tests");
 			return;
 		}
@@ -27,7 +28,7 @@ void cn_subsystem_test_restart(struct cn_link *link)
 {
 	io_timer_stop(&link->subsystem_test.timer);
 	link->subsystem_test = (struct cn_subsystem_test){ .timer.expired = subsystem_test };
-	if (cn_link_is_up(link) && (cn_pool_has_choice(link->member.pool) || cn_sccp_stp_count(link) > 1))
+	if (cn_link_is_up(link) && (cn_pool_has_choice(link->member.pool) || cn_stp_count(link) > 1))
 		io_timer_start(&link->subsystem_test.timer, 0);
 }
 
@@ -40,7 +41,7 @@ void cn_subsystem_test_rx_answer(struct cn_link *link)
 
 bool cn_subsystem_test_verify(struct cn_link *link)
 {
-	if (!link->subsystem_test.gets_answers || cn_sccp_stp_count(link) < 2)
+	if (!link->subsystem_test.gets_answers || cn_stp_count(link) < 2)
 		return false;
 	if (!link->subsystem_test.urgent) {
 		link->subsystem_test.urgent = true;

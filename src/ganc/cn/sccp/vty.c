@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The nodes "msc", "iucs", "iups" and "smlc", and libosmo-sigtran's own. */
+/* The nodes "msc", "iucs", "iups" and "smlc". */
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,8 +9,6 @@
 
 #include <ganc/cn/sccp/vty.h>
 #include <ganc/cn/vty.h>
-
-#include "sccp.h"
 
 #define ADDRESS_HELP "Its name in the 'sccp-address' book of a 'cs7 instance'\n"
 #define LINK_SYNTAX "(msc|iucs|iups|smlc) <0-255>"
@@ -27,7 +25,6 @@ static const struct app_setting settings[] = {
 };
 
 static struct cn_link *(*create_link)(const char *kind, unsigned int nr);
-static bool is_dry_run;
 
 DEFUN_USRATTR(link_node, link_cmd, ON_RESTART, LINK_SYNTAX, LINK_HELP)
 {
@@ -103,23 +100,11 @@ static int write_config(struct vty *vty)
 	return CMD_SUCCESS;
 }
 
-void cn_link_vty_set_dry_run(bool dry_run)
-{
-	is_dry_run = dry_run;
-}
-
-void cn_link_vty_leave_node(struct vty *vty)
-{
-	cn_sccp_leave_vty_node(vty, !is_dry_run);
-}
-
-void cn_link_vty_init(void *ctx, struct cn_link *(*create)(const char *kind, unsigned int nr))
+void cn_link_vty_init(struct cn_link *(*create)(const char *kind, unsigned int nr))
 {
 	static struct cmd_node node = { LINK_NODE, "%s(config-link)# ", 1 };
 
 	create_link = create;
-	osmo_ss7_vty_init_asp(ctx);
-	osmo_sccp_vty_init();
 	install_element(ENABLE_NODE, &reset_cmd);
 	install_element(CONFIG_NODE, &link_cmd);
 	install_node(&node, write_config);

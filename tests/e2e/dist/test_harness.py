@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: AGPL-3.0-or-later
-"""tshark's verdict must not depend on chance."""
+"""The harness's own means: a test's result must not depend on chance."""
 import contextlib
 import pathlib
 import socket
@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from harness import wait_until
+from harness import imsi_of, wait_until
 
 ETHERCAT_PORT = 34980
 
@@ -37,3 +37,12 @@ def test_a_packet_has_the_time_when_it_was_sent(lab):
     end = lab.udp()
     # Linux begins to stamp packets a moment after it is first asked to.
     wait_until(lambda: is_stamped_before_it_is_read(lab.capture, end), "a packet with its own time")
+
+
+def test_a_stall_of_the_tests_lets_no_timer_expire(lab):
+    ganc, handset = lab.standalone("timer rc X1 1"), lab.connect()
+    with lab.clock.lock:
+        time.sleep(2)
+    handset.register(imsi_of(1))
+    lab.connect()
+    ganc.wait_for_counter("rc.0.tcp:unregistered", 1)
