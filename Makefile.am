@@ -80,6 +80,7 @@ dist_doc_DATA = \
 	doc/security.md \
 	doc/test-phone.md \
 	doc/troubleshooting.md \
+	doc/vty-libraries.md \
 	doc/vty-reference.md
 
 monitoringdir = $(docdir)/examples/monitoring

@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: AGPL-3.0-or-later
-# build.sh [sanitize]
-# Builds in build/, or with ASan and UBSan in build/sanitize/, if anything has changed. Prints the folder.
+# build.sh [sanitize|coverage]
+# Builds in build/, if anything has changed. Or in a folder of that name there: with ASan and UBSan, or for gcov.
+# Prints the folder.
 set -eu
 # shellcheck source=contrib/lib.sh
 . "$(dirname "$(readlink -f "$0")")/lib.sh"
@@ -11,6 +12,7 @@ PRELOADS=("$top/contrib/lab/sctp_shim.c" "$top"/tests/e2e/harness/*.c)
 case ${1:-} in
 '') out=$top/build options=() ;;
 sanitize) out=$top/build/sanitize options=(--enable-sanitize --enable-werror 'CFLAGS=-g -O1') ;;
+coverage) out=$top/build/coverage options=('CFLAGS=-O0 --coverage') ;;
 *) usage >&2; exit 2 ;;
 esac
 
@@ -58,6 +60,6 @@ exec 9>"$top/build/lock"
 flock 9
 if ! is_current; then
 	"$top/contrib/install-deps.sh" build
-	step "Building${1:+ with sanitizers}" build.log build
+	step "Building${1:+ ($1)}" build.log build
 fi
 echo "$out"

@@ -8,8 +8,6 @@ set -eu
 . "$(dirname "$(readlink -f "$0")")/lib.sh"
 
 E2E_GROUPS=' rc csr psr rrc media handover segw pool broadcast location faults dist '
-# The tests mostly wait, so there can be more of them at once than there are cores.
-WORKERS=$(($(nproc) > 4 ? 12 : 2 * $(nproc) + 4))
 LINTERS=(format shell python types layers tidy)
 passed=0 failed=0
 
@@ -50,10 +48,9 @@ check_unit() {
 
 # check_e2e FOLDER [PYTEST-OPTION...]
 check_e2e() {
-	local status=0 failures folder=$1
-	shift
+	local status=0 failures
 
-	(GANC_BUILD=$out exec_in_namespace /usr/bin/python3 -B -m pytest -n "$WORKERS" --basetemp "$out/e2e" "$folder" "$@") |
+	(run_e2e "$out" "$@") |
 		tee "$out/e2e.log" | sed -u 's/^\(=* *\)\([0-9]* \(passed\|failed\|error\)\)/\1End to end: \2/'
 	status=${PIPESTATUS[0]}
 	passed=$((passed + $(tail -n 1 "$out/e2e.log" | grep -oP '\d+(?= passed)' || echo 0)))

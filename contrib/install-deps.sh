@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: AGPL-3.0-or-later
-# install-deps.sh [build|package|lab|segw|demo|check|kernel|fuzz|bench|root]
+# install-deps.sh [build|package|lab|segw|demo|check|coverage|kernel|fuzz|bench|root]
 # Installs the Debian packages that are missing for that job and those before it; by default, for check.
-# demo needs no segw, no job needs package, kernel or fuzz, and root (for in-debian.sh) needs no other.
+# demo needs no segw, no job needs package, coverage, kernel or fuzz, and root (for in-debian.sh) needs no other.
 # No service that they bring is left enabled or running. Without apt, it names what is missing.
 set -eu
 # shellcheck source=contrib/lib.sh
@@ -52,6 +52,7 @@ segw strongswan-charon program /usr/lib/ipsec/charon
 segw strongswan-swanctl program swanctl
 segw libcharon-extra-plugins file /usr/lib/ipsec/plugins/libstrongswan-eap-radius.so
 segw libstrongswan-standard-plugins file /usr/lib/ipsec/plugins/libstrongswan-openssl.so
+segw libstrongswan-extra-plugins file /usr/lib/ipsec/plugins/libstrongswan-xcbc.so
 segw nftables program nft
 segw dnsmasq-base program dnsmasq
 segw openssl program openssl
@@ -77,6 +78,7 @@ check libfaketime file /usr/share/doc/libfaketime
 check strace program strace
 check sox program sox
 check libsox-fmt-base program sox
+coverage gcovr program gcovr
 kernel qemu-system-x86 program qemu-system-x86_64
 fuzz clang-19 program clang-19
 fuzz libclang-rt-19-dev file /usr/lib/llvm-19/lib/clang
@@ -108,7 +110,7 @@ missing_for() {
 	while read -r job package kind name; do
 		[ -z "$reached" ] || [ "$job" = "$1" ] || break
 		[ "$job" != "$1" ] || reached=yes
-		if [ -z "$job" ] || [ "$job $1" = 'segw demo' ] || [[ $job =~ root|package|kernel|fuzz && $job != "$1" ]]; then
+		if [ -z "$job" ] || [ "$job $1" = 'segw demo' ] || [[ $job =~ root|package|coverage|kernel|fuzz && $job != "$1" ]]; then
 			continue
 		elif has_apt; then
 			grep -qxF "$package" <<<"$installed" || echo "$package"
@@ -149,7 +151,7 @@ install_as_root() {
 }
 
 case ${1:-check} in
-build | package | lab | segw | demo | check | kernel | fuzz | bench | root) ;;
+build | package | lab | segw | demo | check | coverage | kernel | fuzz | bench | root) ;;
 --as-root) shift && install_as_root "$@"; exit ;;
 -h | --help) usage; exit ;;
 *) usage >&2; exit 2 ;;

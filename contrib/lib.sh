@@ -73,6 +73,13 @@ exec_in_namespace() {
 		env "${environment[@]}" "$@"
 }
 
+# run_e2e BUILD PYTEST-ARGUMENT...: replaces this shell. The tests mostly wait, so there are more at once than cores.
+run_e2e() {
+	local workers=$(($(nproc) > 4 ? 12 : 2 * $(nproc) + 4))
+
+	GANC_BUILD=$1 exec_in_namespace /usr/bin/python3 -B -m pytest -n $workers --basetemp "$1/e2e" "${@:2}"
+}
+
 kernel_has_sctp() {
 	perl -e 'socket(my $sctp, 2, 1, 132) or exit 1'
 }

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: AGPL-3.0-or-later
 """manual.py BUILD FOLDER: asks the programs for the generated pages. It starts daemons, so give it a namespace."""
+import functools
+import itertools
 import os
 import pathlib
 import re
@@ -7,7 +9,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.etree import ElementTree
 
 TOP = pathlib.Path(__file__).resolve().parents[1]
@@ -50,24 +52,49 @@ def command_row(command: ElementTree.Element) -> str:
     return row(f"`{syntax}`", ". ".join(meaning), flags)
 
 
-def vty_reference(build: pathlib.Path) -> Iterator[str]:
-    yield f"# VTY reference\n\n{NOTICE} A command stands once: `enable` also has those of `view`, and"
-    yield "`osmo-gan-aaa` has the same ones for logging, statistics and CTRL as `osmo-ganc`."
-    trees = {daemon: ElementTree.fromstring(output_of(build / "src" / daemon, "--vty-ref-xml").replace("xmlns", "ns"))
-             for daemon in DAEMONS}
+def own_texts(program: pathlib.Path) -> Callable[[str], bool]:
+    """Tells whether a text is in the program, and in none of Osmocom's libraries."""
+    paths = re.findall(r"=> (\S*libosmo\S*)", output_of("ldd", program))
+    own, others = program.read_bytes(), b"".join(pathlib.Path(path).read_bytes() for path in paths)
+    return functools.cache(lambda text: text.encode() in own and text.encode() not in others)
+
+
+def commands(program: pathlib.Path) -> Iterator[tuple[str, ElementTree.Element, bool]]:
+    """Each with its node, and whether it is ours. The libraries' commands differ between their releases."""
+    is_own = own_texts(program)
+    for node in ElementTree.fromstring(output_of(program, "--vty-ref-xml").replace("xmlns", "ns")):
+        for command in node.iter("command"):
+            has_own_help = any(is_own(param.attrib["doc"]) for param in command.iter("param"))
+            yield node.findtext("name", ""), command, has_own_help and "logging level" not in command.attrib["id"]
+
+
+def command_tables(build: pathlib.Path, ours: bool) -> Iterator[str]:
+    listed = [(os.path.basename(daemon), node, command) for daemon in DAEMONS
+              for node, command, is_ours in commands(build / "src" / daemon) if is_ours == ours]
     flags = {attribute.attrib["flag"]: attribute.attrib["doc"]
-             for tree in trees.values() for attribute in tree.iter("attribute") if "flag" in attribute.attrib}
+             for _, _, command in listed for attribute in command.iter("attribute") if "flag" in attribute.attrib}
     yield heading("## Flags", "Flag", "Meaning")
     yield from (row(f"`{flag}`", meaning) for flag, meaning in sorted(flags.items()))
     seen: set[tuple[str, str]] = set()
-    for daemon, tree in trees.items():
-        for node in tree:
-            name = node.findtext("name", "")
-            rows = [(name.replace("view", "enable"), command_row(command)) for command in node.iter("command")]
-            if new := [text for scope, text in rows if (scope, text) not in seen]:
-                yield heading(f"## {os.path.basename(daemon)}: {name}", "Command", "Meaning", "Flags")
-                yield from new
-            seen.update(rows)
+    for (daemon, node), members in itertools.groupby(listed, lambda entry: entry[:2]):
+        rows = [(node.replace("view", "enable"), command_row(command)) for _, _, command in members]
+        if new := [text for scope, text in rows if (scope, text) not in seen]:
+            yield heading(f"## {daemon}: {node}", "Command", "Meaning", "Flags")
+            yield from new
+        seen.update(rows)
+
+
+def vty_reference(build: pathlib.Path) -> Iterator[str]:
+    yield f"# VTY reference\n\n{NOTICE} A command stands once: `enable` also has those of `view`."
+    yield "The commands for logging, statistics and SS7 are [those of the libraries](vty-libraries.md)."
+    yield from command_tables(build, True)
+
+
+def vty_libraries(build: pathlib.Path) -> Iterator[str]:
+    core, sigtran = output_of("pkg-config", "--modversion", "libosmocore", "libosmo-sigtran").split()
+    yield f"# The VTY commands of libosmocore {core} and libosmo-sigtran {sigtran}\n\n{NOTICE}"
+    yield "With other versions, `list` in a node shows what is there."
+    yield from command_tables(build, False)
 
 
 def connect(port: int) -> socket.socket:
@@ -134,8 +161,8 @@ def man_page(program: pathlib.Path, summary: str) -> str:
 def main(build: pathlib.Path, folder: pathlib.Path) -> None:
     subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
     (folder / "man").mkdir(parents=True, exist_ok=True)
-    for name, lines in ("vty-reference.md", vty_reference(build)), ("counters.md", counters(build)):
-        (folder / name).write_text("\n".join(lines) + "\n")
+    for name, page in {"vty-reference": vty_reference, "vty-libraries": vty_libraries, "counters": counters}.items():
+        (folder / f"{name}.md").write_text("\n".join(page(build)) + "\n")
     for path, summary in PROGRAMS.items():
         (folder / f"man/{os.path.basename(path)}.1").write_text(man_page(build / "src" / path, summary))
 

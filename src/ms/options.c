@@ -221,6 +221,8 @@ static const struct flag flags[] = {
 	{ "wideband", NULL, NULL, "prefer AMR-WB; the sound is still at 8 kHz",
 	  .on = &ms_program.handset.call.speech.offers_wideband },
 	{ "redundancy", NULL, NULL, "offer RTP redundancy", .on = &ms_program.handset.call.speech.offers_redundancy },
+	{ "no-context-status", NULL, NULL, "leave the PDP context status out, which osmo-sgsn 1.13 misreads",
+	  .on = &ms_program.handset.session.hides_status },
 	{ "loss", "PERCENT", "0", "lose that much of the RTP that it sends",
 	  .number = { .at = &ms_program.handset.call.speech.loss_percent, .least = 0, .most = 100 } },
 	{ "duration", "SECONDS", NULL, "hang up after this long", .duration_ms = &ms_program.duration_ms },

@@ -65,7 +65,7 @@ int main(int argc, char **argv);
 WRAP(main);
 WRAP(osmo_select_main_ctx);
 WRAP(app_start);
-WRAP(ctrl_interface_setup_dynip2);
+WRAP(app_open_ctrl);
 WRAP(io_random_below);
 WRAP(gan_mac_matches);
 WRAP(radius_request_is_authentic);
@@ -83,10 +83,9 @@ bool fake_app_start(const struct app *app)
 	return true;
 }
 
-struct ctrl_handle *fake_ctrl_interface_setup_dynip2(void *data, const char *addr, uint16_t port,
-						     ctrl_cmd_lookup look_up, unsigned int nodes)
+struct ctrl_handle *fake_app_open_ctrl(uint16_t port, ctrl_cmd_lookup look_up, unsigned int nodes)
 {
-	return ctrl_handle_alloc2(NULL, data, look_up, nodes);
+	return ctrl_handle_alloc2(NULL, NULL, look_up, nodes);
 }
 
 /* A fuzzer can guess no TEID, and make no MAC or CRC. So TEIDs count from 1, and the others are computed and then taken

@@ -21,7 +21,8 @@ static struct ms_l3 service_request(struct ms *ms, uint8_t type)
 	struct ms_l3 l3 = MS_L3(GSM48_PDISC_MM_GPRS, GSM48_MT_GMM_SERVICE_REQ, type << 4 | MS_NO_KEY);
 
 	ms_l3_put_identity(&l3, &identity);
-	MS_L3_PUT(&l3, GSM48_IE_GMM_PDP_CTX_STATUS, 2, (ms->session.state == PDP_S_ACTIVE) << MS_NSAPI, 0);
+	if (!ms->session.hides_status)
+		MS_L3_PUT(&l3, GSM48_IE_GMM_PDP_CTX_STATUS, 2, (ms->session.state == PDP_S_ACTIVE) << MS_NSAPI, 0);
 	ms->iu.awaits_service = true;
 	ms->iu.awaits_channel = type != GPRS_SERVICE_T_SIGNALLING;
 	return l3;

@@ -76,7 +76,8 @@ static void request_update(struct ms *ms, uint8_t type)
 	ms_gmm_put_old_rai(ms, &l3);
 	MS_L3_PUT(&l3, RADIO_CAPABILITY);
 	ms_gmm_put_signature(ms, &l3);
-	MS_L3_PUT(&l3, GSM48_IE_GMM_PDP_CTX_STATUS, 2, (ms->session.state != PDP_S_INACTIVE) << MS_NSAPI, 0);
+	if (!ms->session.hides_status)
+		MS_L3_PUT(&l3, GSM48_IE_GMM_PDP_CTX_STATUS, 2, (ms->session.state != PDP_S_INACTIVE) << MS_NSAPI, 0);
 	if (has_moved(ms))
 		ms_llc_change_tlli(ms, gprs_tmsi2tlli(ms->gmm.ptmsi, TLLI_FOREIGN));
 	enter(ms, MS_GMM_UPDATING);

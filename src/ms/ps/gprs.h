@@ -36,6 +36,7 @@ struct ms_gmm {
 };
 
 struct ms_session {
+	bool hides_status;
 	/* A setting, as in TS 23.003 9.1 */
 	uint8_t apn[APN_MAXLEN];
 	size_t apn_len;

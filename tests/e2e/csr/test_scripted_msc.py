@@ -6,6 +6,7 @@ import pytest
 
 from harness import PATIENCE, imsi_identity, imsi_of, lv, scripted_msc as a, speech, up, wait_until
 from harness.capture import TO_MSC
+from harness.lab import version_of
 from harness.phone import CLASSMARK2, IMEISV, amr_payloads, check_speech_both_ways, cipher_mac
 from harness.scripted_call import ScriptedCall, assignment, location_request
 
@@ -90,12 +91,24 @@ def test_layer3_that_a_cannot_carry(lab, msc):
 def test_a_long_first_message_can_follow_an_empty_request(lab, msc):
     long_message = location_request() + b"\x7f" + lv(bytes(120))
     call = ScriptedCall(lab, msc, first=long_message)
-    assert long_message in call.a.first
+    # libosmo-sigtran 2 keeps to the limit by itself.
+    assert long_message in (call.a.first if version_of("osmo-stp") < (2, 0) else call.a.expect(a.COMPLETE_LAYER3))
     call.clear()
     lab.ganc.vty.configure("msc 0", "limit-cr-data")
     call = ScriptedCall(lab, msc, n=2, first=long_message)
     assert call.a.first is None and long_message in call.a.expect(a.COMPLETE_LAYER3)
     call.clear()
+
+
+def test_a_paging_that_the_handset_ignores_leaves_nothing(lab, msc):
+    """7.3.4: it is for the MSC to repeat it."""
+    ms = lab.registered()
+    for _ in range(2):
+        msc.send_unitdata(a.paging())
+        ms.expect(up.PAGING_REQUEST)
+        lab.pass_time(30)
+        ms.expect_silence()
+    assert msc.requests.items == [] and lab.ganc.gauge("csr.0.connections") == 0
 
 
 def test_connection_limit(lab, msc):

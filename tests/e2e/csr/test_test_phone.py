@@ -6,6 +6,7 @@ import pytest
 
 from harness import OSMO_GAN_MS, imsi_of, lv
 from harness.capture import TO_MSC, UP
+from harness.lab import version_of
 from harness.scripted_msc import console_with_a_connection, dtap
 from harness.tones import share_of_tone, write_tone
 
@@ -87,7 +88,8 @@ def test_failures_name_their_cause(lab, ganc):
         return result.stderr
 
     assert "cause 18 (USER_NOTRESPOND)" in failure("call", "555")
-    assert "cause 2 (IMSI_UNKNOWN_IN_HLR)" in failure("--imsi", imsi_of(77), "locate")
+    cause = "2 (IMSI_UNKNOWN_IN_HLR)" if version_of("osmo-hlr") < (1, 7) else "11 (PLMN_NOT_ALLOWED)"
+    assert f"cause {cause}" in failure("--imsi", imsi_of(77), "locate")
     assert "check --k and --opc" in failure("--k", "00" * 16, "locate")
     assert "USSD: the network answered with error" in failure("ussd", "*#999#")
     assert "160 plain characters" in failure("sms", "102", "x" * 161)

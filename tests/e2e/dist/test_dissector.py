@@ -32,8 +32,10 @@ def write_capture(path, packets):
 
 def tshark(folder, packets, *options):
     write_capture(folder / "up.pcap", packets)
-    result = subprocess.run(["tshark", "-n", "-X", f"lua_script:{BUILD}/contrib/wireshark/gan.lua",
-                             "-r", folder / "up.pcap", *options], capture_output=True, text=True, check=True)
+    # Wireshark 4.4 runs no script for root.
+    result = subprocess.run(["unshare", "--map-user=1000", "--map-group=1000", "tshark", "-n", "-r", folder / "up.pcap",
+                             "-X", f"lua_script:{BUILD}/contrib/wireshark/gan.lua", *options],
+                            capture_output=True, text=True, check=True)
     assert "Lua" not in result.stdout + result.stderr
     return result.stdout
 
@@ -56,7 +58,7 @@ def test_every_message_and_ie(tmp_path):
     assert len(shown) == len(meant)
     # Wireshark cuts a long label short, and says so.
     for line, expected in zip(shown, meant):
-        assert line == expected or (len(line) > 200 and line.replace(" [truncated]", "")[:200] == expected[:200])
+        assert line == expected or (len(line) > 200 and re.sub(r" \[(truncated|…)\]", "", line)[:200] == expected[:200])
 
 
 def test_filters_payloads_and_segments(tmp_path):

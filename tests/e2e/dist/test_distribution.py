@@ -51,6 +51,8 @@ def test_distcheck_and_install(lab):
     lab.spawn("installed", [prefix / "bin/osmo-ganc", "-c", example])
     wait_until(lambda: listens("127.0.0.1", 14001), "the installed daemon")
     assert "registered: cell 001-01" in run(prefix / "bin/osmo-gan-ms", "--discover", "register", cwd="/")
+    released = (TOP / "tests/e2e/dist/released/files.txt").read_text().split()
+    assert [name for name in released if name.endswith(".h") and not (prefix / name).exists()] == []
     check_the_library(lab.folder, prefix)
     check_the_completion(prefix)
     unit = prefix / "lib/systemd/system/osmo-ganc.service"

@@ -177,7 +177,7 @@ def test_handover_to_utran(lab, msc):
     call = ScriptedCall(lab, msc).connect_speech()
 
     def ask_for_handover():
-        report(call, [(9, 1, 60)], [(5, 0x123_0456, 40)])
+        report(call, [(9, 1, 60)], [(5, 0x123_0456, 40), (6, 0x321_0654, 50)])
         assert call.ms.expect(up.CLASSMARK_ENQUIRY).ies == {65: b"\x88"}
 
     ask_for_handover()

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import pathlib
+import re
 import select
 import socket
 import struct
@@ -50,6 +51,8 @@ def write_pcap(path, link_type, packets):
 
 def tshark_fields(path, names, *options):
     rows = tshark(path, "-n", *options, "-T", "fields", *(f"-e{name}" for name in names))
+    # Newer releases write a flag as a word.
+    rows = re.sub(r"\b(True|False)\b", lambda flag: str(int(flag[0] == "True")), rows)
     return [tuple(line.split("\t")) for line in rows.splitlines()]
 
 
@@ -110,7 +113,9 @@ class Capture:
         self.save()
         decodes = ("udp.port==17000-19999,rtp", f"rtp.pt==96,{self.payload_96}", "rtp.pt==112,amr",
                    "udp.port==23000,gprs-ns", "udp.port==14001,uma")
-        rows = tshark_fields(self.path, names, "-Y", display_filter, *(f"-d{rule}" for rule in decodes), *self.options)
+        # osmo-msc 1.13 does not tell its gateway that AMR is octet-aligned, and newer tsharks would believe it.
+        options = "-osdp.establish_conversation:FALSE", *(f"-d{rule}" for rule in decodes), *self.options
+        rows = tshark_fields(self.path, names, "-Y", display_filter, *options)
         return rows if len(names) > 1 else [row[0] for row in rows]
 
     def count(self, display_filter):

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: AGPL-3.0-or-later
 """A network namespace with the daemons that a test asks for."""
 import contextlib
+import functools
 import os
+import re
 import shutil
 import signal
 import socket
@@ -22,11 +24,20 @@ from .scripted_iu import ScriptedIuNode
 from .scripted_msc import ScriptedMsc
 from .scripted_sgsn import ScriptedSgsn
 from .sockets import listens, udp_socket
-from .up import UpClient, register_request
+from .up import CLOSED, UpClient, register_request
 
 CORE, PACKET_CORE = ("stp", "hlr", "mgw", "msc"), ("ggsn", "sgsn")
 VTY_PORTS = {"stp": 4239, "hlr": 4258, "mgw": 4243, "msc": 4254, "ggsn": 4260, "sgsn": 4245}
 GSUP_PORT = 4222
+# One octet that is no RTP.
+MGW_PROBE = "udp.srcport in {4002..16001} and udp.length == 9"
+
+
+@functools.cache
+def version_of(program):
+    """Its first two numbers."""
+    text = subprocess.run([program, "--version"], capture_output=True, text=True).stdout
+    return tuple(map(int, re.search(r"(\d+)\.(\d+)", text).groups()))
 
 
 class Lab:
@@ -178,6 +189,15 @@ class Lab:
             self.start_ganc("ganc\n timer rc X2 1\n cell lab\n  gprs\n" + config).wait_for_links()
         return sgsn
 
+    def pass_time(self, seconds):
+        """At once. Returns when the GANC's timers have caught up, as a connection that it then closes shows.
+
+        That takes more than the 10 s of "timer rc X1"."""
+        witness = self.connect()
+        witness.discover(imsi_of(999))
+        self.clock.skip(seconds)
+        witness.expect(CLOSED)
+
     def adopt(self, handset):
         self.handsets.append(handset)
         return self.keep(handset)
@@ -229,7 +249,8 @@ class Lab:
                 wait_until(lambda: not daemon.leftovers(), lambda: f"{daemon.name} to free {daemon.leftovers()}")
                 daemon.stop()
             assert daemon.process.returncode in (0, -signal.SIGKILL)
-        faulty = f"(_ws.malformed or _ws.expert.severity == error) and not icmp and ({self.must_be_well_formed})"
+        judged = f"not icmp and not ({MGW_PROBE}) and ({self.must_be_well_formed})"
+        faulty = f"(_ws.malformed or _ws.expert.severity == error) and {judged}"
         assert not self.capture or self.capture.fields(faulty, "frame.number", "_ws.col.Info") == []
 
     def close(self):

@@ -22,7 +22,7 @@ def client(point_code, stp=2905):
     """What joins a node to the STP at that port. Its port and its routing context follow from its point code."""
     number = number_of(point_code)
     return (f" asp stp{stp} {stp} {stp + number} m3ua\n  local-ip 127.0.0.1\n  remote-ip 127.0.0.1\n"
-            f" as stp{stp} m3ua\n  asp stp{stp}\n  routing-key {stp + number} {point_code}\n")
+            f"  role asp\n  sctp-role client\n as stp{stp} m3ua\n  asp stp{stp}\n  routing-key {stp + number} {point_code}\n")
 
 
 def cs7(point_code, *stps):
@@ -58,7 +58,7 @@ class PooledCore:
         nodes = {port + number_of(point_code): point_code for point_code in MSC_PC + SGSN_PC + GANC_PC}
         config, routes = "cs7 instance 0\n", " route-table system\n"
         for key, point_code in nodes.items():
-            config += f" asp n{key} {key} {port} m3ua\n  remote-ip 127.0.0.1\n"
+            config += f" asp n{key} {key} {port} m3ua\n  remote-ip 127.0.0.1\n  role sg\n  sctp-role server\n"
             config += f" as n{key} m3ua\n  asp n{key}\n  routing-key {key} {point_code}\n"
             routes += f"  update route {point_code} 7.255.7 linkset n{key}\n"
         self.start("stp", nr, config + routes + f" listen m3ua {port}\n  local-ip 127.0.0.1\n")

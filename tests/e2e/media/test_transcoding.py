@@ -7,6 +7,7 @@ import pytest
 
 from harness import OSMO_GANC, PATIENCE, TOP, imsi_of, lv, scripted_msc as a, speech, up, wait_until
 from harness.capture import TO_MSC
+from harness.lab import version_of
 from harness.phone import check_speech_both_ways
 from harness.scripted_call import ScriptedCall, assignment
 from harness.tones import share_of_tone, write_tone
@@ -226,4 +227,6 @@ def test_test_phones_through_the_stock_core(lab, ganc, options, codec):
     callee.expect("waiting")
     assert (lab.run_ms(*options, "call", "102", "--play", "tone.wav").returncode, callee.wait()) == (0, 0)
     assert share_of_tone(lab.folder / "heard.wav", 440) > 0.8
+    # osmo-msc 1.13 offers no AMR-WB on A.
+    codec = codec if version_of("osmo-msc") < (1, 13) else "3"
     assert lab.capture.values(f"{TO_MSC} and gsm_a.bssmap.msgtype == 2", "gsm_a.bssmap.speech_codec") == [codec] * 2

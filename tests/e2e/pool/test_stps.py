@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: AGPL-3.0-or-later
 """Several STPs. The stock MSC attaches to one only, so a call's survival takes a scripted pair in front of it."""
+import re
 import socket
 import struct
 import threading
@@ -57,7 +58,7 @@ def test_a_call_survives_its_stp(lab, fault):
     lab.start_core()
     pair = MatedPair(lab)
     config = cs7(GANC_PC[0], *pair.PORTS) + QUICK_SCCP + lab_config(start="ganc\n", before="sgsn 0")
-    ganc = lab.start_ganc(config + "ganc\n timer cn X5 1000\n")
+    ganc = lab.start_ganc(re.sub(r"  (sctp-)?role .*\n", "", config) + "ganc\n timer cn X5 1000\n")
     ganc.wait_for_links()
     caller, callee = lab.phone(1), lab.phone(2)
     caller.call(callee)

@@ -135,6 +135,25 @@ def test_ganc_deactivates_an_idle_channel(lab, reaction):
     assert client.receive()[up.LLC] == USER_DATA
 
 
+@pytest.mark.parametrize("direction", ["uplink", "downlink"])
+def test_a_channel_in_use_stays(lab, sgsn, direction):
+    """TU4001 is 30 s, and we wait for twice that."""
+    lab.ganc.configure("keep-alive-periods 100", "timer gb X1 1000")
+    client = PacketClient(lab).activate()
+    for _ in range(4):
+        if direction == "uplink":
+            client.unitdata()
+            sgsn.expect(gb.UL_UNITDATA)
+        else:
+            sgsn.downlink(client.tlli, USER_DATA)
+            client.receive()
+        lab.pass_time(40)
+        client.ms.expect_silence()
+    lab.pass_time(70)
+    lab.pass_time(70)
+    client.ms.expect(up.PSR_DEACTIVATE)
+
+
 def test_uplink_without_a_channel_is_relayed_and_starts_one(lab, sgsn):
     client = PacketClient(lab).introduce(sgsn)
     for sequence in 500, 7:

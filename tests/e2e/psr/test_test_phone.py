@@ -7,6 +7,7 @@ import pytest
 
 from harness import imsi_of, wait_until
 from harness.capture import UP
+from harness.lab import version_of
 from harness.link import GGSN, Link, connection, noise, passes, server_socket, transfer
 
 GB = "udp.port == 23000"
@@ -73,6 +74,8 @@ def test_detach_and_attach_again(lab, packet_core):
     phone = console(lab, first="attach", until="^attached")
     phone.do("detach", "^detached: as requested")
     assert imsi_of(1) not in lab.ask("sgsn", "show mm-context all")
+    # The HLR's answer to its purge would make it forget the new attach too.
+    wait_until(lambda: imsi_of(1) not in lab.ask("sgsn", "show subscriber cache"), "the SGSN to purge the subscriber")
     assert pings(phone)
     (local, *_), (_, foreign) = tllis(lab, "gsm_a.dtap.msg_gmm_type == 0x03"), tllis(lab, ATTACH_REQUEST)
     assert foreign == local & ~0x40000000
@@ -111,7 +114,8 @@ def test_failures_name_their_cause(lab, packet_core):
         assert result.returncode == 1
         return result.stderr
 
-    assert "attach: rejected with cause 2 (IMSI unknown in HLR)" in failure("--imsi", imsi_of(77), "attach")
+    cause = "2 (IMSI unknown in HLR)" if version_of("osmo-hlr") < (1, 7) else "11 (PLMN not allowed)"
+    assert f"attach: rejected with cause {cause}" in failure("--imsi", imsi_of(77), "attach")
     assert "check --k and --opc" in failure("--k", "00" * 16, "attach")
     assert "10.45.9.9 answered 0 of 1" in failure("ping", "10.45.9.9")
     assert "cannot enter the network namespace absent" in failure("tun", "gan0", "--netns", "absent")

@@ -170,6 +170,23 @@ def test_an_idle_channel_ends_the_connection(lab, session):
     assert session.expect_given_up(told=83) == 16
 
 
+@pytest.mark.parametrize("direction", ["uplink", "downlink"])
+def test_a_channel_in_use_stays(lab, session, direction):
+    """TU4001 is 30 s, and we wait for twice that."""
+    lab.ganc.configure("keep-alive-periods 100")
+    channel = session.set_up(5).channels[5]
+    for _ in range(4):
+        if direction == "uplink":
+            channel.send(b"\0up")
+            session.ggsn.recv(99)
+        else:
+            session.ggsn.sendto(g_pdu(session.teids[5], b"\0down"), GANC)
+            channel.receive()
+        lab.pass_time(40)
+    assert lab.ganc.counter("rrc.0.rab:release_requested") == 0
+    session.release()
+
+
 def test_a_flood_is_held_to_the_packet_rate(lab, session):
     lab.ganc.vty.configure("iu", "max-packet-rate 1")
     channel = session.set_up(5).channels[5]

@@ -106,6 +106,15 @@ def test_synchronization_keeps_the_order_of_what_the_core_sent(lab, iucs):
     conn.expect_release(83)
 
 
+def test_a_release_that_the_handset_does_not_complete(lab, core):
+    conn = IuConnection(lab, core)
+    conn.release_iu()
+    conn.expect(rrc.RELEASE, {rrc.CAUSE: bytes([0, 83])})
+    assert lab.ganc.gauge("rrc.0.connections") == 1
+    lab.pass_time(11)
+    lab.ganc.wait_for_gauge("rrc.0.connections", 0)
+
+
 def test_a_silent_handset_is_released(lab, iucs):
     lab.ganc.configure("timer rrc X2 1")
     conn = IuConnection(lab, iucs)

@@ -3,10 +3,13 @@
 import pytest
 
 from harness import imsi_of
+from harness.lab import version_of
 from harness.link import GGSN, Link, connection, transfer
 from harness.tones import share_of_tone, write_tone
 
-IU, SECOND = ["--mode", "iu"], ["--mode", "iu", "--imsi", imsi_of(2)]
+# osmo-sgsn 1.13 reads the PDP context status with its octets swapped.
+IU = ["--mode", "iu"] + ["--no-context-status"] * (version_of("osmo-sgsn") == (1, 13))
+SECOND = [*IU, "--imsi", imsi_of(2)]
 
 
 def test_call_with_speech(lab, lab_with_iuup):
