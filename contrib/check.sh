@@ -16,7 +16,8 @@ start_lint() {
 	local linter
 
 	for linter in "${LINTERS[@]}"; do
-		nice -n 19 "$top/contrib/lint.sh" "$linter" >"$out/lint-$linter.log" 2>&1 && echo "$linter" || true
+		nice -n 19 "$top/contrib/lint.sh" "$linter" >"$out/lint-$linter.log" 2>&1 || continue
+		echo "$linter"
 	done >"$out/lint.passed" </dev/null &
 	linting=$!
 }

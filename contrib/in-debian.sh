@@ -91,7 +91,7 @@ case ${1:-} in
 13) release=trixie ;;
 *) release=${1:-} ;;
 esac
-(($# > 1)) && [[ $release =~ ^[a-z]+$ ]] || { usage >&2; exit 2; }
+[[ $# -gt 1 && $release =~ ^[a-z]+$ ]] || { usage >&2; exit 2; }
 ((EUID == 0)) || exec sudo DEBIAN_ROOT="${DEBIAN_ROOT:-}" "$0" "$@"
 shift
 

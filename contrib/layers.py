@@ -44,7 +44,8 @@ def includes(path: Path) -> Iterator[tuple[int, Path]]:
 def headers_for_users() -> set[Path]:
     """Those that are installed, and those that the programs in contrib/ need."""
     rules = "".join(path.read_text() for path in Path("src").rglob("Makefile.am")).replace("\\\n", "")
-    installed = {Path(word) for line in re.findall(r"^(?!noinst)\w+_HEADERS =(.*)", rules, re.M) for word in line.split()}
+    lists = re.findall(r"^(?!noinst)\w+_HEADERS =(.*)", rules, re.M)
+    installed = {Path(word) for line in lists for word in line.split()}
     return installed | {used for path in Path("contrib").rglob("*.c") for _, used in includes(path)}
 
 

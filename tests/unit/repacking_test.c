@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Both forms of AMR, and IuUP, against libosmo-netif's converters. Those take one frame of narrowband AMR. */
+#include <osmocom/core/application.h>
+
+#include <ganc/io/log.h>
+
 #include "../../src/lib/media/iuup_internal.h"
 #include "check.h"
 
@@ -94,6 +98,7 @@ int main(void)
 	static struct media_call call = { .format = { { MEDIA_AMR }, { MEDIA_AMR, .in_iuup = true } } };
 	struct media_iuup iuup = { .call = &call, .state = IUUP_READY, .has_payload_crc = true };
 
+	osmo_init_logging2(NULL, &io_log_info);
 	media_init(NULL);
 	memset(iuup.type_of_rfci, IUUP_NO_TYPE, sizeof(iuup.type_of_rfci));
 	for (uint8_t type = 0; type <= AMR_FT_SID; type++) {

@@ -111,6 +111,14 @@ def test_a_paging_that_the_handset_ignores_leaves_nothing(lab, msc):
     assert msc.requests.items == [] and lab.ganc.gauge("csr.0.connections") == 0
 
 
+@pytest.mark.parametrize("rr_cause, cause", [(0, 0x09), (1, 0x01)])
+def test_the_msc_hears_whether_the_handset_clears_normally(lab, msc, rr_cause, cause):
+    call = ScriptedCall(lab, msc)
+    call.ms.send(up.CLEAR_REQUEST, {up.RR_CAUSE: rr_cause})
+    assert call.a.expect(a.CLEAR_REQUEST) == bytes([4, 1, cause])
+    call.clear()
+
+
 def test_connection_limit(lab, msc):
     lab.ganc.vty.configure("msc 0", "max-connections 1")
     call, other = ScriptedCall(lab, msc), lab.registered(2)

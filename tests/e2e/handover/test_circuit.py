@@ -62,6 +62,27 @@ def test_handover_to_gan(lab, msc):
     expect_results(lab, "in", complete=1)
 
 
+@pytest.mark.parametrize("kind, ies", [(up.ACTIVATE_FAILURE, {up.RR_CAUSE: 9}),
+                                       (up.ACTIVATE_ACK, {up.RTP_PORT: b"\0\0", up.SAMPLE_SIZE: 20})])
+def test_a_handset_that_comes_but_has_no_channel(lab, msc, kind, ies):
+    call = Arrival(lab, msc, lab.registered(), "accessed")
+    call.ms.send(kind, ies)
+    assert call.expect_failure() == 0
+    expect_results(lab, "in", handset_failed=1)
+
+
+def test_a_target_bss_gets_the_utran_classmark(lab, msc):
+    call, classmark = ScriptedCall(lab, msc).connect_speech(), utran.handover_info(1, 2)
+    call.ms.send(UTRAN_CLASSMARK_CHANGE, {up.UTRAN_CLASSMARK: classmark})
+    report(call)
+    assert bytes([7, len(classmark)]) + classmark in call.a.expect(REQUIRED)
+    call.a.send(handover_command())
+    call.ms.expect(UP_COMMAND)
+    call.ms.send(UP_FAILURE, {up.RR_CAUSE: 9})
+    assert call.a.expect(FAILURE) == bytes.fromhex("04 01 0a 15 09")
+    call.clear()
+
+
 def test_signalling_only_and_no_chosen_algorithm_and_an_empty_connection_request(lab, msc):
     ms, connection = lab.registered(), msc.connect(b"")
     connection.send(request(lab.rtp().port, channel=bytes.fromhex("0b 03 03 01 00"), permitted=0x02, serving=b""))

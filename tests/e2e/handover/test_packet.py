@@ -37,6 +37,21 @@ def network(lab):
     return Network(lab, sgsn)
 
 
+def test_a_packet_flow_in_use_stays(lab, network):
+    lab.ganc.configure("timer gb X1 1000")
+    handset = Handset(network, 1).introduce(network.sgsn).activate()
+    half_a_minute = 0x0f
+    network.create(handset.tlli, 9, timer=half_a_minute)
+    for _ in range(2):
+        handset.datagram(up.UNITDATA, {up.QOS: 0, up.PFI: 9, up.LLC: USER_DATA})
+        handset.sequence += 1
+        network.sgsn.expect(gb.UL_UNITDATA)
+        lab.pass_time(20)
+    assert lab.ganc.counter("psr.0.pfc:expired") == 0
+    lab.pass_time(20)
+    lab.ganc.wait_for_counter("psr.0.pfc:expired", 1)
+
+
 def test_packet_flow_contexts(lab, network):
     ganc, handset = lab.ganc, Handset(network, 1).introduce(network.sgsn).activate()
     ganc.configure("timer gb T6 300")

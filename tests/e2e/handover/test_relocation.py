@@ -2,7 +2,7 @@
 """Handover in Iu mode (8a.10, 8a.11). The stock core has none, so scripted nodes play it, and tshark judges."""
 import pytest
 
-from harness import iu_phone as rrc, iuup, lv, scripted_iu as iu, speech, up, utran
+from harness import imsi_of, iu_phone as rrc, iuup, lv, scripted_iu as iu, speech, up, utran
 from harness.capture import TO_MSC
 from harness.iu_phone import CS, PS, IuRtp, PacketChannel
 from harness.phone import CLASSMARK2
@@ -161,6 +161,47 @@ def test_requests_that_are_refused(lab, cores):
         leg = Leg(lab, cores[CS], ms, **options)
         assert leg.expect_refusal() == cause
     expect_results(lab, "in", not_registered=1, refused=3)
+
+
+def arrive_without_an_imsi(lab, cores, **options):
+    leg = Leg(lab, cores[CS], handset(lab), n=None, **options)
+    leg.expect_ack()
+    leg.ms.send(ACCESS, {RRC_MESSAGE: leg.command})
+    leg.end = accept_channels(lab, leg.ms, leg.expect(rrc.ACTIVATE), rrc.ACTIVATE + 1)[CS]
+    leg.expect(rrc.ACTIVATE_COMPLETE)
+    leg.ms.send(UP_COMPLETE, {DOMAINS: CS})
+    leg.expect_complete()
+    return leg
+
+
+def test_a_call_without_an_imsi_keeps_its_security(lab, cores):
+    lab.must_be_well_formed = NOT_AN_ACK
+    leg = arrive_without_an_imsi(lab, cores, container=FROM_GERAN, integrity=(1,))
+    assert "UIA2, UEA1" in lab.ganc.vty.run(f"show ms imsi {imsi_of(1)}")
+    leg.release()
+
+
+def test_a_relocation_in_which_no_channel_works_fails(lab, cores):
+    leg, = arrive(lab, cores, [PS], until="request")
+    _, ack_tag, item = rrc.LISTS[PS, rrc.ACTIVATE]
+    leg.ms.send(UP_ACK, {DOMAINS: PS, ack_tag: rrc.list_of(item, [{rrc.RAB_ID: 5, rrc.CAUSE: b"\0\x72"}])})
+    assert leg.expect_refusal() == 14
+    expect_results(lab, "in", handset_failed=1)
+
+
+def test_the_keys_can_come_from_the_source_alone(lab, cores):
+    legs = arrive(lab, cores, [CS], integrity=None)
+    assert "UIA1, UEA1" in lab.ganc.vty.run(f"show ms imsi {imsi_of(1)}")
+    depart(legs)
+    assert lab.capture.values(f"{TO_MSC} and ranap.procedureCode == 2", "ranap.integrityProtectionKey") == [IK.hex()]
+    legs[0].release()
+
+
+def test_the_core_resets_a_connection_by_the_identifier_that_it_chose(lab, cores):
+    leg, = arrive(lab, cores, [CS])
+    ids = {iu.CAUSE: b"\x40", iu.CONN_IDS: iu.items(78, [b"\0\x80\0\x09"])}
+    cores[CS].send_unitdata(iu.pdu(iu.RESET_RESOURCE, cores[CS].domain_ie | ids))
+    leg.expect_release(115)
 
 
 def test_each_time_out_of_an_arrival(lab, cores):

@@ -22,7 +22,8 @@ def client(point_code, stp=2905):
     """What joins a node to the STP at that port. Its port and its routing context follow from its point code."""
     number = number_of(point_code)
     return (f" asp stp{stp} {stp} {stp + number} m3ua\n  local-ip 127.0.0.1\n  remote-ip 127.0.0.1\n"
-            f"  role asp\n  sctp-role client\n as stp{stp} m3ua\n  asp stp{stp}\n  routing-key {stp + number} {point_code}\n")
+            f"  role asp\n  sctp-role client\n as stp{stp} m3ua\n  asp stp{stp}\n"
+            f"  routing-key {stp + number} {point_code}\n")
 
 
 def cs7(point_code, *stps):

@@ -36,8 +36,8 @@ def request(domain, port, n=1, instances=1, container=FROM_UTRAN, rabs=True, int
     ies |= {iu.CAUSE: b"\x0a\x80"} | iu.domain_ie(domain)
     ies |= {TO_TARGET: whole_container or source_container(container, instances)}
     ies |= {RAB_LIST: iu.items(RAB_ITEM, [rab])} if rabs else {}
-    ies |= {iu.INTEGRITY: iu.algorithms(integrity), iu.ENCRYPTION: iu.algorithms([1, 0]), iu.CONN_ID: b"\x80\0\x09"}
-    return iu.pdu(ALLOCATION, ies)
+    ies |= {iu.INTEGRITY: iu.algorithms(integrity), iu.ENCRYPTION: iu.algorithms([1, 0])} if integrity else {}
+    return iu.pdu(ALLOCATION, ies | {iu.CONN_ID: b"\x80\0\x09"})
 
 
 def relocation_command(container=RECONFIGURATION):

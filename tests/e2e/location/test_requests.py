@@ -4,6 +4,7 @@ from harness import PATIENCE, imsi_identity, imsi_of, lai, lv, scripted_iu as iu
 from harness.capture import TO_MSC
 from harness.config import QUICK_SCCP, lab_config
 from harness.scripted_call import ScriptedCall
+from harness.scripted_msc import ScriptedMsc
 from harness.scripted_smlc import ABORT, INFORMATION, REQUEST, RESPONSE, ScriptedSmlc, bsslap
 
 LISTED = up.access_point("02:00:5e:00:53:01")
@@ -151,3 +152,13 @@ def test_iu_through_the_smlc(lab):
     connection.release()
     assert lab.capture.fields("ranap.latitude and not icmp", "ranap.latitude", "ranap.longitude",
                               "ranap.uncertaintyCode") == [("2097152", "1048576", "30")]
+
+
+def test_we_answer_ourselves_while_the_smlc_is_down(lab, tables):
+    msc = lab.keep(ScriptedMsc())
+    lab.start_ganc_on_core(tables + "smlc 0\n", wait=False).wait_for_link("msc.0", "up")
+    call = ScriptedCall(lab, msc, more=LISTED)
+    call.a.send(WHERE)
+    assert call.a.expect(RESPONSE) == estimate(CIRCLE)
+    assert lab.ganc.counter("lcs.0.smlc:failed") == 1
+    call.clear()

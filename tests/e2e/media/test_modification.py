@@ -76,6 +76,16 @@ def test_a_change_that_is_followed_too_late_is_taken_back(lab, msc, returns):
         call.expect_failure()
 
 
+def test_the_handset_may_choose_another_sample_size_with_a_change(lab, msc):
+    call = ScriptedCall(lab, msc).connect_speech()
+    call.a.send(assignment(call.gateway, codecs="838000"))
+    call.ms.expect(up.MODE_MODIFY)
+    call.ms.send(up.MODE_MODIFY_ACK, {up.CHANNEL_MODE: 0x41, up.SAMPLE_SIZE: 40})
+    call.expect_assignment_complete(call.gateway)
+    assert "40 ms" in lab.ganc.vty.run("show calls")
+    call.clear()
+
+
 def test_change_to_signalling_and_back(lab, msc):
     call = ScriptedCall(lab, msc).connect_speech()
     call.a.send(a.bssmap(a.ASSIGNMENT_REQUEST, bytes.fromhex("0b 03 03 01 00")))

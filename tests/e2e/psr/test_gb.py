@@ -315,3 +315,13 @@ def test_mutated_pdus_harm_nothing(lab, sgsn):
     sgsn.catch_up()
     wait_until(lambda: "UNBLOCKED" in lab.ganc.vty.run("show bvcs"), "the cell's BVC")
     PacketClient(lab, 2).activate().introduce(sgsn)
+
+
+def test_a_suspension_fails_at_once_while_the_sgsn_is_down(lab):
+    msc = lab.keep(a.ScriptedMsc())
+    ganc = lab.start_ganc_on_core(wait=False, packet_data=True)
+    wait_until(lambda: "=up" in ganc.ctrl.get("links"), "the link to the MSC")
+    call = ScriptedCall(lab, msc)
+    PacketClient(lab, ms=call.ms).ask_for_suspension()
+    lab.ganc.wait_for_counter("psr.0.suspend:failed", 1)
+    call.clear()

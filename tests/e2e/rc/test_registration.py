@@ -8,6 +8,7 @@ import pytest
 
 from harness import imsi_of, lai, up, wait_until
 from harness.capture import UP
+from harness.iu_phone import IU_ONLY
 
 
 def test_discovery_names_this_ganc(lab):
@@ -107,6 +108,22 @@ def test_deregister_closes_the_connection(lab):
     ms.send(up.DEREGISTER, {up.CAUSE: up.UNSPECIFIED})
     ms.expect(up.CLOSED)
     assert ganc.ctrl.get("num-ms") == "0"
+
+
+def test_silence_is_borne_for_just_so_many_periods(lab):
+    lab.standalone("timer rc T3906 100\nkeep-alive-periods 2")
+    ms = lab.registered()
+    lab.pass_time(150)
+    assert ms.inbox.items == []
+    with lab.clock.stopped():
+        lab.pass_time(55)
+        ms.expect_last(up.DEREGISTER)
+
+
+def test_iu_mode_has_no_third_mode_of_operation(lab):
+    lab.standalone("cell main\n modes both\n network-operation-mode III")
+    modes = [lab.registered(n, more=more).accept[up.CONTROL][0] >> 2 & 3 for n, more in enumerate([None, IU_ONLY])]
+    assert modes == [2, 1]
 
 
 def test_keep_alive_holds_a_registration_and_silence_ends_it(lab):

@@ -205,3 +205,20 @@ def test_modification_of_codec_and_gateway(lab, call):
     call.handset.receive()
     call.check_speech({2: 0, 8: 1})
     call.release()
+
+
+def test_the_nas_synchronisation_indicator_reaches_the_handset(lab, call):
+    call.assign().initialise()
+    item = bytes(iu.Bits("0100000").put(8, 1).put(4, 6))
+    call.iu.send(iu.assignment(b"\0\1\0\x35\0" + iu.open_type(item) + b"\x40\1\0"))
+    assert channels_in(call.expect(rrc.MODIFY))[0].number(rrc.NAS_SYNC) == 6
+    call.release()
+
+
+def test_a_control_frame_with_a_wrong_crc_is_refused(lab, call):
+    lab.must_be_well_formed = "not iuup"
+    call.assign().initialise()
+    call.gateway.send(control(PROCEDURE, RATE_CONTROL, b"\5\0")[:-1] + b"\x80")
+    assert call.next_frame()[:2] == bytes([0xe0 | NACK << 2, RATE_CONTROL])
+    assert lab.ganc.counter("media.0.iuup:bad_crc") == 1
+    call.release()

@@ -115,6 +115,34 @@ def test_release_set_up_and_modify_at_once_with_partial_failure(lab, session):
     session.release()
 
 
+def test_a_modification_that_the_handset_refuses_changes_nothing(lab, session):
+    channel = session.set_up(5).channels[5]
+    session.iu.send(iu.assignment(iu.rab(5, RAW, teid=b"next", rate=32000)))
+    acknowledge(session.ms, session.expect(rrc.MODIFY), {rrc.RAB_ID: 5, rrc.CAUSE: b"\0\x72"})
+    assert session.outcomes() == {FAILED: {5: 14}}
+    session.iu.send(iu.assignment(iu.rab(5, rate=16000)))
+    acknowledge(session.ms, session.expect(rrc.MODIFY), {rrc.RAB_ID: 5, rrc.CAUSE: rrc.SUCCESS})
+    assert session.outcomes() == {READY: session.teids}
+    channel.send(b"\0up")
+    assert session.ggsn.recv(99) == g_pdu(b"\0\0\1\5", b"\0up")
+    session.release()
+
+
+def test_a_channel_without_a_port_fails(lab, session):
+    session.iu.send(iu.assignment(rab(1)))
+    request = session.expect(rrc.ACTIVATE)
+    acknowledge(session.ms, request, session.channel().accept(channels_in(request)[0]) | {up.DATA_PORT: b"\0\0"})
+    assert session.outcomes() == {FAILED: {1: 14}}
+    session.release_iu()
+
+
+def test_a_channel_that_is_given_up_for_a_fault_was_not_idle(lab, session):
+    session.set_up(5)
+    session.send(rrc.DEACTIVATE_REQUEST, {rrc.RAB_IDS: b"\1\5", rrc.CAUSE: b"\0\x72"})
+    assert session.expect_rab_release_request() == [(5, 115)]
+    assert session.expect_given_up() == 115
+
+
 def test_the_tunnel_moves_without_the_handset(lab, session):
     channel = session.set_up(5).channels[5]
     elsewhere = lab.udp("127.0.0.4", 2152)

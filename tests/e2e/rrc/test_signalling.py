@@ -106,6 +106,12 @@ def test_synchronization_keeps_the_order_of_what_the_core_sent(lab, iucs):
     conn.expect_release(83)
 
 
+def test_the_core_hears_only_of_a_cause_that_is_the_handsets_to_give(lab, iucs):
+    conn = IuConnection(lab, iucs)
+    conn.send(rrc.RELEASE_REQUEST, {rrc.CAUSE: b"\0\x0b"})
+    assert conn.expect_given_up(told=83) == 115
+
+
 def test_a_release_that_the_handset_does_not_complete(lab, core):
     conn = IuConnection(lab, core)
     conn.release_iu()
