@@ -9,6 +9,7 @@ bin_PROGRAMS += %D%/osmo-gan-aaa
 	%D%/forward.c \
 	%D%/hlr.c \
 	%D%/identity.c \
+	%D%/journal.c \
 	%D%/main.c \
 	%D%/session.c \
 	%D%/vty.c
@@ -19,4 +20,5 @@ noinst_HEADERS += \
 	%D%/forward.h \
 	%D%/hlr.h \
 	%D%/identity.h \
+	%D%/journal.h \
 	%D%/session.h

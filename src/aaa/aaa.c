@@ -7,9 +7,10 @@
  * Access-Accept carries the MSK, and the authenticated IMSI in Class.
  *
  * A pseudonym is the IMSI under a key (identity.c), so it needs no table. Fast re-authentication needs a context for
- * each subscriber (context.c), and that is all that outlasts a session.
+ * each subscriber (context.c).
  *
- * The SEGW repeats Class in its accounting, which forward.c hands on to each controller.
+ * The SEGW repeats Class in its accounting. forward.c keeps the table of tunnels from that, and tells each controller
+ * of every change, or of all tunnels when one comes back. journal.c keeps the table across a restart.
  *
  * A session frees itself when it has its result or its time is over. RADIUS exchanges belong to the RADIUS server. */
 #include <stdlib.h>
@@ -17,6 +18,8 @@
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/gsm/gsup.h>
+
+#include <ganc/radius/tunnel.h>
 
 #include "aaa.h"
 
@@ -35,6 +38,8 @@ struct aaa_config aaa_config = {
 	.max_sessions = 10000,
 	.session_timeout_s = 30,
 	.hlr_timeout_s = 5,
+	.max_tunnels = RADIUS_DEFAULT_MAX_TUNNELS,
+	.tunnel_timeout_s = RADIUS_DEFAULT_TUNNEL_TIMEOUT_S,
 };
 
 static const struct rate_ctr_desc counter_descs[] = {
@@ -57,11 +62,18 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[AAA_CTR_SESSION_DISPLACED] = { "session:displaced", "Authentications ended because of max-sessions" },
 	[AAA_CTR_ACCOUNTING_FORWARDED] = { "accounting:forwarded", "Records that a controller took" },
 	[AAA_CTR_ACCOUNTING_LOST] = { "accounting:lost", "Records that did not reach a controller" },
+	[AAA_CTR_ACCOUNTING_RETOLD] = { "accounting:retold",
+					"Tunnels reported again to a controller that had come back" },
+	[AAA_CTR_ACCOUNTING_STALE] = { "accounting:stale",
+				       "Records that came after their tunnel had ended or been replaced" },
+	[AAA_CTR_TUNNEL_NO_ROOM] = { "tunnel:no_room", "Tunnels not remembered because of max-tunnels" },
+	[AAA_CTR_JOURNAL_FAILED] = { "journal:failed", "Times the file of tunnels could not be written" },
 };
 
 static const struct osmo_stat_item_desc stat_descs[] = {
 	[AAA_STAT_SESSIONS] = { "sessions", "Authentications in progress", "", 0, 0 },
 	[AAA_STAT_CONTEXTS] = { "contexts", "Subscribers who may re-authenticate fast", "", 0, 0 },
+	[AAA_STAT_TUNNELS] = { "tunnels", "Inner addresses whose owner is known", "", 0, 0 },
 };
 
 LLIST_HEAD(aaa_gateways);

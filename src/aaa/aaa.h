@@ -31,6 +31,9 @@ struct aaa_config {
 	unsigned int max_sessions;
 	unsigned int session_timeout_s;
 	unsigned int hlr_timeout_s;
+	unsigned int max_tunnels;
+	unsigned int tunnel_timeout_s;
+	char *state_directory; /* NULL for the default */
 };
 
 enum aaa_counter {
@@ -52,11 +55,16 @@ enum aaa_counter {
 	AAA_CTR_SESSION_DISPLACED,
 	AAA_CTR_ACCOUNTING_FORWARDED,
 	AAA_CTR_ACCOUNTING_LOST,
+	AAA_CTR_ACCOUNTING_RETOLD,
+	AAA_CTR_ACCOUNTING_STALE,
+	AAA_CTR_TUNNEL_NO_ROOM,
+	AAA_CTR_JOURNAL_FAILED,
 };
 
 enum aaa_stat {
 	AAA_STAT_SESSIONS,
 	AAA_STAT_CONTEXTS,
+	AAA_STAT_TUNNELS,
 };
 
 extern struct aaa_config aaa_config;

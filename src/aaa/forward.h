@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* Hands the gateways' accounting on to the controllers.
+/* Tells the controllers what the gateways' accounting says.
  *
  * A gateway finishes a tunnel once its Start is answered. So a Start is answered only when each controller has it, or
- * has stopped relying on what it knew before: see RADIUS_EPOCH_LEASE_MS. Status-Server keeps that lease alive. */
+ * has stopped relying on what it knew before: see RADIUS_EPOCH_LEASE_MS. Status-Server keeps that lease alive,
+ * and finds a controller that has come back, which is then told of every tunnel. */
 #pragma once
 
 #include <ganc/io/timer.h>
@@ -16,6 +17,10 @@ struct aaa_controller {
 	struct radius_client client;
 	enum aaa_controller_state state;
 	uint32_t epoch;
+	uint32_t serial;
+	uint32_t its_own_epoch;
+	const struct llist_head *untold; /* the next tunnel that it is to hear of again; NULL if none */
+	unsigned int retellings; /* that it has not yet answered */
 	uint64_t heard_at_ms;
 	struct io_timer probe;
 };

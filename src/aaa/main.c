@@ -11,6 +11,7 @@
 #include <ganc/io/log.h>
 
 #include "forward.h"
+#include "journal.h"
 #include "session.h"
 
 #define VTY_PORT 4294
@@ -78,5 +79,6 @@ int main(int argc, char **argv)
 		io_log_forbid_debug(DLGSUP);
 		osmo_select_main_ctx(0);
 	}
+	aaa_journal_close();
 	return EXIT_SUCCESS;
 }

@@ -9,11 +9,12 @@
 
 #include <ganc/io/hash.h>
 #include <ganc/io/log.h>
+#include <ganc/radius/report.h>
 #include <ganc/radius/server.h>
 
 #include "session.h"
 
-LLIST_HEAD(aaa_sessions);
+struct io_shared_list aaa_sessions = IO_SHARED_LIST_INIT(aaa_sessions);
 static DEFINE_HASHTABLE(sessions_by_state, 14);
 
 static void reject(struct radius_exchange *exchange)
@@ -37,7 +38,7 @@ static void end(struct aaa_session *session)
 	aaa_hlr_cancel(&session->query);
 	io_timer_stop(&session->expiry);
 	hash_del(&session->by_state);
-	llist_del(&session->entry);
+	io_shared_remove(&aaa_sessions, &session->entry);
 	explicit_bzero(session, sizeof(*session));
 	talloc_free(session);
 	aaa_stat_add(AAA_STAT_SESSIONS, -1);
@@ -48,7 +49,7 @@ bool aaa_sessions_end_for(const char *imsi)
 	struct aaa_session *session, *next;
 	bool has_ended = false;
 
-	llist_for_each_entry_safe(session, next, &aaa_sessions, entry) {
+	llist_for_each_entry_safe(session, next, &aaa_sessions.by_age, entry.by_age) {
 		if (strcmp(session->auth.identity.imsi, imsi) != 0)
 			continue;
 		end(session);
@@ -102,16 +103,17 @@ static void hlr_answered(struct aaa_hlr_query *query, const struct osmo_auth_vec
 	proceed(session, aaa_auth_rx_vectors(&session->auth, &out, vectors, count), &out);
 }
 
-/* Anybody on the Internet can begin a session and leave it. An honest one is soon over, so the oldest makes room. */
+/* Anybody on the Internet can begin a session and leave it. An honest one is soon over, so an old one makes room. */
 static void begin(struct radius_exchange *exchange, struct eap_octets eap)
 {
 	struct radius_attr user = radius_find(&exchange->request, RADIUS_USER_NAME);
+	const struct osmo_sockaddr station = radius_station_of(&exchange->request);
 	struct aaa_session *session;
 	struct eap_buf out;
 
 	if (aaa_stat_add(AAA_STAT_SESSIONS, 1) > aaa_config.max_sessions) {
 		AAA_COUNT(SESSION_DISPLACED);
-		end(llist_first_entry(&aaa_sessions, struct aaa_session, entry));
+		end(container_of(io_shared_least_deserving(&aaa_sessions), struct aaa_session, entry));
 	}
 	session = talloc(aaa_ctx, struct aaa_session);
 	OSMO_ASSERT(session);
@@ -126,7 +128,8 @@ static void begin(struct radius_exchange *exchange, struct eap_octets eap)
 	};
 	arc4random_buf(session->state, sizeof(session->state));
 	hash_add(sessions_by_state, &session->by_state, io_hash(session->state, sizeof(session->state)));
-	llist_add_tail(&session->entry, &aaa_sessions);
+	OSMO_STRLCPY_ARRAY(session->station, io_ip_str(&station));
+	io_shared_add(&aaa_sessions, &session->entry, session->station);
 	io_timer_start(&session->expiry, aaa_config.session_timeout_s * IO_MS_PER_S);
 	proceed(session, aaa_auth_start(&session->auth, &out, (struct eap_octets){ user.data, user.len }, eap), &out);
 }

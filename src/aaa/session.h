@@ -2,6 +2,8 @@
 /* EAP over RADIUS (RFC 3579): a session joins the requests of one authentication. */
 #pragma once
 
+#include <ganc/io/shared_list.h>
+
 #include "auth.h"
 #include "hlr.h"
 
@@ -9,7 +11,8 @@
 
 struct aaa_session {
 	struct aaa_auth auth;
-	struct llist_head entry;
+	struct io_shared_entry entry;
+	char station[INET6_ADDRSTRLEN]; /* the handset's public address, which has its share of the sessions */
 	struct hlist_node by_state;
 	uint8_t state[AAA_STATE_LEN];
 	struct osmo_sockaddr gateway;
@@ -19,8 +22,7 @@ struct aaa_session {
 	struct radius_exchange *exchange; /* the request that is still to be answered, if any */
 };
 
-/* The oldest first. */
-extern struct llist_head aaa_sessions;
+extern struct io_shared_list aaa_sessions;
 
 /* Opens the port. Logs what is wrong. */
 bool aaa_sessions_start(void);

@@ -12,6 +12,8 @@
 #define AAA_SETTING(...) SETTING(struct aaa_config, __VA_ARGS__)
 #define HLR_HELP "The HLR, over GSUP\n"
 #define KEY_HELP "What hides the IMSI in pseudonyms; without it, a restart makes handsets send their IMSI once\n"
+#define STATE_HELP \
+	"Where the tunnels are kept across a restart; by default, $STATE_DIRECTORY or the working directory\n"
 #define FAST_HELP "Authentication by the keys of the last full one, without the HLR\n"
 #define LINK_FORMAT "%-11s %-24s %s"
 #define SESSION_FORMAT "%-15s  %-15s  %-6s  %-17s  %s"
@@ -29,9 +31,12 @@ static const struct app_setting settings[] = {
 		    FAST_HELP "How long after the full one", 0, "Seconds", 1, 7 * 24 * 3600),
 	AAA_SETTING(max_contexts, "fast-reauthentication max-contexts", FAST_HELP "Forget the oldest beyond this", 0,
 		    "Subscribers", 1, 10000000),
-	AAA_SETTING(max_sessions, "max-sessions", "End the oldest unfinished authentication beyond this", 0,
-		    "Authentications", 1, 1000000),
+	AAA_SETTING(max_sessions, "max-sessions", "End an unfinished authentication beyond this", 0, "Authentications",
+		    1, 1000000),
 	AAA_SETTING(session_timeout_s, "session-timeout", "How long an authentication may take", 0, "Seconds", 1, 600),
+	AAA_SETTING(tunnel_timeout_s, "tunnel-timeout", "Forget a tunnel that is not reported for this long", 0,
+		    "Seconds; some three of the gateway's accounting intervals", 1, 86400),
+	AAA_SETTING(max_tunnels, "max-tunnels", "Remember no further ones", 0, "Inner addresses", 1, 10000000),
 	{ 0 },
 };
 
@@ -96,6 +101,18 @@ DEFUN_NOW(no_pseudonym_key, no_pseudonym_key_cmd, "no pseudonym-key", NO_STR KEY
 	return CMD_SUCCESS;
 }
 
+DEFUN_USRATTR(state_directory, state_directory_cmd, ON_RESTART, "state-directory PATH", STATE_HELP "The folder\n")
+{
+	osmo_talloc_replace_string(aaa_ctx, &aaa_config.state_directory, argv[0]);
+	return CMD_SUCCESS;
+}
+
+DEFUN_USRATTR(no_state_directory, no_state_directory_cmd, ON_RESTART, "no state-directory", NO_STR STATE_HELP)
+{
+	TALLOC_FREE(aaa_config.state_directory);
+	return CMD_SUCCESS;
+}
+
 DEFUN(show_links, show_links_cmd, "show links", SHOW_STR "Whether the HLR and the controllers answer\n")
 {
 	const struct aaa_controller *controller;
@@ -113,7 +130,7 @@ DEFUN(show_sessions, show_sessions_cmd, "show sessions", SHOW_STR "Authenticatio
 	const struct aaa_session *session;
 
 	vty_line(vty, SESSION_FORMAT, "Claims to be", "Gateway", "Method", "Waits for", "For");
-	llist_for_each_entry(session, &aaa_sessions, entry) {
+	llist_for_each_entry(session, &aaa_sessions.by_age, entry.by_age) {
 		const struct aaa_auth *auth = &session->auth;
 
 		vty_line(vty, SESSION_FORMAT, auth->identity.imsi[0] ? auth->identity.imsi : "-",
@@ -143,6 +160,8 @@ static int write_config(struct vty *vty)
 	app_vty_write_addr(vty, " hlr remote", &aaa_config.hlr_addr);
 	vty_line(vty, " hlr ipa-name %s", aaa_config.ipa_name);
 	app_settings_write(vty, " ", settings, &aaa_config);
+	if (aaa_config.state_directory)
+		vty_line(vty, " state-directory %s", aaa_config.state_directory);
 	if (aaa_config.alias_key_is_given)
 		vty_line(vty, " pseudonym-key %s",
 			 osmo_hexdump_nospc(aaa_config.alias_key, sizeof(aaa_config.alias_key)));
@@ -163,6 +182,8 @@ void aaa_vty_init(void *ctx)
 	install_element(AAA_NODE, &listen_cmd);
 	install_element(AAA_NODE, &hlr_remote_cmd);
 	install_element(AAA_NODE, &hlr_name_cmd);
+	install_element(AAA_NODE, &state_directory_cmd);
+	install_element(AAA_NODE, &no_state_directory_cmd);
 	install_element(AAA_NODE, &pseudonym_key_cmd);
 	install_element(AAA_NODE, &no_pseudonym_key_cmd);
 	app_radius_peers_install(AAA_NODE, &gateways);

@@ -2,8 +2,12 @@
 #include <ganc/radius/peer.h>
 #include <ganc/rc/response.h>
 #include <ganc/segw/accounting.h>
+#include <ganc/segw/tunnel.h>
 
 #include "binding.h"
+
+#define WATCH_PERIOD_MS 250
+#define TEST_PERIOD_S 1
 
 static struct rc_ms *registered_from(const char *imsi, const struct osmo_sockaddr *inner)
 {
@@ -25,8 +29,44 @@ static void revoked(const char *imsi, const struct osmo_sockaddr *inner, const c
 		rc_deregister(ms, GAN_CAUSE_UNSPECIFIED, reason);
 }
 
+static bool is_in_doubt(const struct rc_ms *ms)
+{
+	const struct segw_tunnel *tunnel = segw_tunnel_find(&ms->who.source);
+
+	return tunnel && (segw_source_is_silent(tunnel->source) || segw_tunnel_state(tunnel) != SEGW_TUNNEL_OPEN);
+}
+
+/* While we are cut off from the AAA server, only its TCP connection shows that a handset still has its address. Those
+ * that are being sent speech or data must show it each second: see RADIUS_QUARANTINE_MS. */
+static void watch_handsets_in_doubt(struct io_timer *timer)
+{
+	static bool is_any_tested;
+	struct rc_ms *ms, *next;
+
+	io_timer_start(timer, WATCH_PERIOD_MS);
+	if (!is_any_tested && !segw_is_cut_off())
+		return;
+	is_any_tested = false;
+	llist_for_each_entry_safe(ms, next, &rc_handsets, entry) {
+		bool is_due = rc_ms_busy(ms) && is_in_doubt(ms);
+
+		if (is_due && !ms->stream) {
+			io_log_subscriber(ms->who.imsi);
+			rc_deregister(ms, GAN_CAUSE_UNSPECIFIED, "its connection broke while its tunnel is in doubt");
+			continue;
+		}
+		if (ms->stream && is_due != ms->is_tested)
+			io_stream_keep_alive(ms->stream, is_due ? TEST_PERIOD_S : 0);
+		ms->is_tested = is_due;
+		is_any_tested |= is_due;
+	}
+}
+
 void ganc_binding_init(void *ctx)
 {
+	static struct io_timer watch = { .expired = watch_handsets_in_doubt };
+
+	io_timer_start(&watch, WATCH_PERIOD_MS);
 	radius_init(ctx);
 	segw_init(ctx,
 		  &(struct segw_hooks){ .in_use = in_use, .revoked = revoked, .why_exposed = ganc_why_up_is_exposed });

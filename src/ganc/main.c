@@ -31,6 +31,7 @@
 #include <ganc/psr/psr.h>
 #include <ganc/rc/datagram.h>
 #include <ganc/rc/handover/handover.h>
+#include <ganc/rc/identity.h>
 #include <ganc/rrc/rrc.h>
 #include <ganc/segw/accounting.h>
 #include <ganc/segw/tunnel.h>
@@ -65,8 +66,16 @@ static void cn_link_changed(const struct cn_link *link)
 	ganc_ctrl_link_changed(link->kind, link->nr, cn_link_is_up(link));
 }
 
+static void cn_link_was_reset(const struct cn_link *link)
+{
+	if (strcmp(link->kind, LCS_LINK_KIND) != 0)
+		rc_identities_forget(strcmp(link->kind, rrc_link_kinds[RANAP_PS]) != 0 ? RC_TMSI : RC_P_TMSI);
+}
+
 static void gb_link_changed(const struct gb_link *link)
 {
+	if (link->up)
+		rc_identities_forget(RC_P_TMSI);
 	ganc_ctrl_link_changed(GB_LINK_KIND, link->nr, link->up);
 }
 
@@ -85,7 +94,7 @@ static const struct osmo_sockaddr *public_address(const struct rc_ms *ms)
 {
 	const struct segw_tunnel *tunnel = segw_tunnel_find(&ms->who.source);
 
-	return tunnel && io_addr_is_set(&tunnel->report.outer) ? &tunnel->report.outer : &ms->who.source;
+	return tunnel && io_addr_is_set(&tunnel->base.report.outer) ? &tunnel->base.report.outer : &ms->who.source;
 }
 
 static void shut_down(void)
@@ -127,7 +136,7 @@ static void init_layers(void)
 
 	media_init(root_ctx);
 	cn_init(root_ctx);
-	cn_links_init(cn_link_changed);
+	cn_links_init(&(struct cn_link_hooks){ .state_changed = cn_link_changed, .was_reset = cn_link_was_reset });
 	gb_init(root_ctx, &(struct gb_hooks){ .rx = psr_rx_gb, .state_changed = gb_link_changed });
 	rc_init(root_ctx, &hooks);
 	rc_handover_init();

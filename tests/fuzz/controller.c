@@ -52,7 +52,7 @@ enum event {
 
 static const char config[] = "cs7 instance 0\n point-code 0.23.3\n"
 			     " sccp-address smlc\n  routing-indicator PC\n  point-code 0.23.6\n"
-			     "ganc\n health listen 127.0.0.1 4292\n"
+			     "ganc\n health listen 127.0.0.1 4292\n timer rc X3 60\n"
 			     " cell lab\n  lac 1\n  ci 1\n  gprs\n  modes both\n  ps-handover\n  packet-flow-contexts\n"
 			     "msc 0\niucs 0\niups 0\nsmlc 0\n remote-addr smlc\n"
 			     "sgsn 0\n gb dialect static-reset\n"

@@ -148,6 +148,7 @@ void world_stream_send(unsigned int stream, unsigned int host, uint16_t port, co
 		watched[stream]->ready(watched[stream], EPOLLIN);
 		if (!unread.iov_len)
 			break;
+		osmo_timers_update();
 	}
 	unread = (struct iovec){ 0 };
 }

@@ -16,6 +16,19 @@ static bool any_rule(const struct rc_rule *rule)
 	return true;
 }
 
+/* Within some 2 km of a pole, of the date line, or of an ordinary place. */
+static struct gan_position random_position(uint64_t *random)
+{
+	static const struct gan_position places[] = { { 89980000, 0 }, { 0, 179990000 }, { -33900000, 18400000 } };
+	struct gan_position position = places[next_random(random) % ARRAY_SIZE(places)];
+
+	position.latitude_udeg += (int32_t)(next_random(random) % 20000);
+	position.longitude_udeg += (int32_t)(next_random(random) % (position.longitude_udeg ? 20000 : 180000000));
+	if (position.longitude_udeg > 180000000)
+		position.longitude_udeg -= 360000000;
+	return position;
+}
+
 static struct rc_applicant random_applicant(uint64_t *random)
 {
 	struct rc_applicant applicant = {
@@ -33,6 +46,8 @@ static struct rc_applicant random_applicant(uint64_t *random)
 		 next_random(random) % 3);
 	snprintf(source, sizeof(source), "192.0.2.%u", next_random(random) % 8);
 	io_addr_parse(&applicant.source, source, 0);
+	applicant.place.position = random_position(random);
+	applicant.place.position_present = next_random(random) % 4;
 	return applicant;
 }
 
@@ -43,14 +58,16 @@ static struct rc_criterion random_criterion(uint64_t *random)
 	unsigned int count = rc_applicant_keys(keys, &model, RC_REGISTRATION);
 
 	if (next_random(random) % 8 == 0)
-		return rc_criterion_subnet(&model.source, 31);
+		return rc_criterion_subnet(&model.source, next_random(random) % 8 ? 29 + next_random(random) % 4 : 7);
+	if (next_random(random) % 8 == 0)
+		return rc_criterion_circle(model.place.position,
+					   1 + next_random(random) % 4000 * (count % 3 ? 1 : 5000));
 	return (struct rc_criterion){ keys[next_random(random) % 4 ? next_random(random) % count : 0] };
 }
 
-static bool plainly_matches(const struct rc_rule *rule, const struct rc_applicant *applicant)
+static bool plainly_matches(const struct rc_rule *rule, const struct rc_applicant *applicant, const struct rc_key *keys,
+			    unsigned int count)
 {
-	struct rc_key keys[RC_MAX_KEYS];
-	unsigned int count = rc_applicant_keys(keys, applicant, RC_REGISTRATION);
 	unsigned int needed = 0, met = 0;
 	const struct rc_match *match;
 
@@ -67,10 +84,12 @@ static bool plainly_matches(const struct rc_rule *rule, const struct rc_applican
 
 static struct rc_rule *first_plain_match(const struct rc_applicant *applicant)
 {
+	struct rc_key keys[RC_MAX_KEYS];
+	unsigned int count = rc_applicant_keys(keys, applicant, RC_REGISTRATION);
 	struct rc_rule *rule;
 
 	llist_for_each_entry(rule, &rc_rules, entry) {
-		if (plainly_matches(rule, applicant))
+		if (plainly_matches(rule, applicant, keys, count))
 			return rule;
 	}
 	return NULL;
@@ -141,6 +160,41 @@ static void test_many_rules(void)
 	free_rules();
 }
 
+/* Each has a circle or a subnet of its own, and a prefix in common. */
+static void test_many_ranges(uint64_t random)
+{
+	struct rc_applicant applicant = { "001010000054321" };
+	unsigned int matched = 0;
+	char name[16];
+
+	for (unsigned int i = 0; i < MANY / 10; i++) {
+		struct rc_criterion range = rc_criterion_circle(random_position(&random), 1 + i % 30);
+		struct rc_rule *rule;
+
+		snprintf(name, sizeof(name), "10.0.%u.%u", i >> 8, i & 0xff);
+		io_addr_parse(&applicant.source, name, 0);
+		if (i % 2)
+			range = rc_criterion_subnet(&applicant.source, 32);
+		rule = rc_rule_create(name);
+		rc_rule_add(rule, &(struct rc_criterion){ rc_key_imsi(applicant.imsi, 5) });
+		rc_rule_add(rule, &range);
+	}
+	rules_tried = 0;
+	CHECK_STR(rc_rule_for(&applicant, RC_REGISTRATION, any_rule)->name, name);
+	io_addr_parse(&applicant.source, "2001:db8::1", 0);
+	applicant.place.position_present = true;
+	for (int round = 0; round < 100; round++) {
+		const struct rc_rule *found;
+
+		applicant.place.position = random_position(&random);
+		found = rc_rule_for(&applicant, RC_REGISTRATION, any_rule);
+		CHECK(found == first_plain_match(&applicant));
+		matched += found != NULL;
+	}
+	CHECK(matched > 5 && rules_tried < 1000);
+	free_rules();
+}
+
 /* One degree of a great circle is 111,195 m on this sphere. */
 static void test_distance(void)
 {
@@ -157,6 +211,7 @@ int main(void)
 	rc_policy_ctx = talloc_new(NULL);
 	test_random_edits(1);
 	test_many_rules();
+	test_many_ranges(2);
 	test_distance();
 	talloc_free(rc_policy_ctx);
 	return 0;

@@ -41,6 +41,9 @@ void app_vty_write_addr(struct vty *vty, const char *command, const struct osmo_
 /* The text lasts until the next call. */
 const char *app_vty_age(uint64_t since_ms);
 
+/* vty_masked.c */
+void app_vty_masked_init(void);
+
 /* vty_intercept.c */
 struct app_vty_call {
 	struct vty *vty;

@@ -8,5 +8,7 @@
 
 bool gan_l3_is_call_control(struct gan_octets l3, uint8_t type);
 
+/* A CM Service Request for an emergency call */
+bool gan_l3_requests_emergency_service(struct gan_octets l3);
 /* Why a handset's message may not go to the core, or NULL. */
 const char *gan_l3_objection(struct gan_octets l3, size_t max_len, bool is_first);

@@ -5,6 +5,8 @@
 #include <ganc/gan/ie.h>
 
 #define GAN_SHAPE_MAX_LEN 8
+#define GAN_EARTH_RADIUS_M 6371000.0
+#define GAN_RADIANS_PER_UDEG (3.14159265358979323846 / 180e6)
 
 struct gan_position {
 	int32_t latitude_udeg;

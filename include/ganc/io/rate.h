@@ -11,4 +11,6 @@ struct io_rate {
 };
 
 bool io_rate_allows(struct io_rate *rate, unsigned int per_second, unsigned int burst);
-bool io_rate_is_full(const struct io_rate *rate);
+/* For events of different sizes. The bucket holds `burst_us`, and refills as time passes. */
+bool io_rate_affords(struct io_rate *rate, uint64_t cost_us, uint64_t burst_us);
+uint64_t io_rate_ms_until_full(const struct io_rate *rate);

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* TCP connections that carry frames, each behind a length of two octets.
  *
- * A stream holds a buffer only while half a frame has come, or while the peer is slow to read. No function here calls
- * back before it returns, and each may be called from a callback. */
+ * A turn of the loop delivers a bounded number of frames, and only a few of each stream. The rest waits for a later
+ * turn, and the streams that wait take turns among themselves.
+ *
+ * A stream holds a buffer only while input waits or is incomplete, or while the peer is slow to read. No function here
+ * calls back before it returns, and each may be called from a callback. */
 #pragma once
 
 #include <ganc/io/socket.h>
@@ -20,6 +23,8 @@ struct io_stream_ops {
 	void (*closed)(void *user, int error);
 	/* In place of `frame`, for a protocol that is framed otherwise. */
 	void (*octets)(void *user, const uint8_t *data, size_t len);
+	/* Optional: frames have to wait for a later turn. */
+	void (*postponed)(void);
 };
 
 /* Takes over a connected socket. These two return NULL and set errno if they fail. */
@@ -38,7 +43,7 @@ bool io_stream_is_connected(const struct io_stream *stream);
 /* What waits because the kernel would not take it. */
 size_t io_stream_queued(const struct io_stream *stream);
 
-/* Has TCP test a quiet connection, and end it after three periods without an answer. */
+/* Has TCP test a quiet connection, and end it after three periods without an answer. 0 stops that. */
 void io_stream_keep_alive(struct io_stream *stream, int period_s);
 
 /* Lets go of the stream, which lingers briefly so that what was sent arrives. No callback follows. */

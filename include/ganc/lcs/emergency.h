@@ -8,9 +8,11 @@
 #include <time.h>
 
 #include <ganc/cn/sccp/link.h>
+#include <ganc/io/shared_list.h>
 #include <ganc/lcs/lcs.h>
 
 struct lcs_emergency {
+	struct io_shared_entry entry;
 	time_t time;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 	char cell[RC_NAME_MAX_LEN + 1];
@@ -21,7 +23,7 @@ struct lcs_emergency {
 /* Why a handset's request for a connection over that link, which may be NULL, is rejected; or NULL. */
 const char *lcs_connection_objection(struct rc_ms *ms, const struct cn_link *link, bool for_emergency);
 
-/* For each message of the handset's to the MSC. Returns why the emergency call that it starts is refused, or NULL. */
+/* For each message of the handset's to the MSC. Returns why the connection must end instead, or NULL. */
 const char *lcs_emergency_watch(struct rc_ms *ms, struct gan_octets l3);
 
 /* For each message of the MSC's to the handset. */
@@ -30,8 +32,10 @@ void lcs_emergency_watch_downlink(struct rc_ms *ms, struct gan_octets l3);
 /* Whether the handset's traffic channel, which may be up already, is an emergency call's. */
 bool lcs_emergency_owns_channel(const struct rc_ms *ms, bool is_up);
 
+/* Its connection to the MSC is under a wrong identity. Returns true if that may go on, for an emergency call only. */
+bool lcs_emergency_excuses_identity(struct rc_ms *ms);
 /* Its connection to the MSC has ended. */
 void lcs_emergency_end(struct rc_ms *ms);
 
-/* The latest has age 0. NULL beyond the oldest that is kept. */
-const struct lcs_emergency *lcs_emergency_at(unsigned int age);
+/* With NULL, the latest. NULL beyond the oldest that is kept. */
+const struct lcs_emergency *lcs_emergency_before(const struct lcs_emergency *later);

@@ -3,7 +3,8 @@
  *
  * A packet finds its leg by the socket that it came to, and by its source address and port. A handset need not send
  * from the port that it receives on, so its address alone serves where it has one leg on that socket. To keep that so,
- * handsets behind one address get different sockets for as long as the range of ports lasts. */
+ * handsets behind one address get different sockets for as long as the range of ports lasts. So do calls that follow
+ * one another closely. */
 #pragma once
 
 #include <osmocom/core/linuxlist.h>
@@ -19,6 +20,7 @@ struct media_leg {
 	struct hlist_node by_source;
 	struct hlist_node by_ip;
 	bool symmetric; /* the peer was seen to send from its own port, so no other port is its */
+	uint16_t source_port; /* of its last packet */
 	struct osmo_sockaddr peer;
 
 	struct rtp_reception reception;

@@ -35,13 +35,17 @@ enum radius_type {
 	RADIUS_NAS_IDENTIFIER = 32,
 	RADIUS_PROXY_STATE = 33,
 	RADIUS_ACCT_STATUS_TYPE = 40,
+	RADIUS_ACCT_DELAY_TIME = 41,
 	RADIUS_ACCT_SESSION_ID = 44,
+	RADIUS_ACCT_SESSION_TIME = 46,
+	RADIUS_EVENT_TIMESTAMP = 55,
 	RADIUS_EAP_MESSAGE = 79,
 	RADIUS_MESSAGE_AUTHENTICATOR = 80,
 	RADIUS_NAS_IPV6_ADDRESS = 95,
 	RADIUS_FRAMED_IPV6_ADDRESS = 168,
 	/* Ours, from the range that RFC 3575 leaves to implementations. See RADIUS_EPOCH_LEASE_MS. */
 	RADIUS_EPOCH = 224,
+	RADIUS_SERIAL = 225, /* counts the records of an epoch */
 };
 
 enum radius_status {
@@ -54,8 +58,12 @@ enum radius_status {
 
 /* A controller that misses both the Stop and the next Start for an address would take the new handset for the old one.
  * So osmo-gan-aaa puts an epoch into all that it sends to a controller, and changes it whenever a record may be lost.
- * The controller relies only on records of the present epoch, and only for this long after it last heard of that. */
+ * The controller relies only on records of the present epoch, and only for this long after it last heard of that.
+ * Its answer to Status-Server has an epoch of its own, which shows that it has restarted. */
 #define RADIUS_EPOCH_LEASE_MS 5000
+/* A controller that hears nothing for half of that tests its busy handsets' connections, and so finds within this time
+ * that a tunnel is gone. Until then, osmo-gan-aaa lets nobody else have the address. */
+#define RADIUS_QUARANTINE_MS 4000
 
 /* A view of a packet whose attributes are known to fit. */
 struct radius_msg {

@@ -25,10 +25,10 @@ struct rc_orders {
 struct rc_emergency {
 	bool is_calling;
 	bool is_recorded;
+	bool is_excused; /* its connection would have ended for its identity */
 	/* A bit for each transaction identifier, as the handset writes it. */
 	uint16_t setups; /* Emergency Setups */
 	uint16_t ordinary_calls;
-	struct io_rate record_rate;
 };
 
 /* Beside an ordinary call, a mere request for the service earns nothing. */
@@ -44,9 +44,9 @@ struct rc_ms {
 	struct io_stream *stream; /* NULL while awaiting synchronization */
 	struct osmo_sockaddr local;
 	struct io_timer timer;
-	struct io_rate message_rate;
 	uint64_t heard_at_ms;
 	bool uma_discriminator;
+	bool is_tested; /* TCP tests its connection each second */
 	struct rc_applicant who;
 
 	/* While registered */

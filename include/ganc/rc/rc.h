@@ -30,15 +30,20 @@ struct rc_config {
 	struct rc_peer *self; /* how handsets reach us; NULL for the address that each one connected to */
 	bool core_optional;
 	bool handsets_may_store;
+	bool checks_identities;
 	unsigned int max_handsets;
 	unsigned int max_newcomers;
 	unsigned int max_registration_rate;
 	unsigned int max_message_rate;
+	unsigned int max_rc_rate;
 	unsigned int max_redirections;
 	unsigned int keep_alive_periods;
 	unsigned int back_off_spread_percent;
 	unsigned int pace;
 };
+
+/* A rate of messages holds on average over this long. */
+#define RC_BURST_S 5
 
 extern struct rc_config rc_config;
 
@@ -53,6 +58,7 @@ enum rc_timer {
 	RC_TU4004 = 4004,
 	RC_T_UNREGISTERED = -1,
 	RC_T_SYNC_GRACE = -2,
+	RC_T_IDENTITY = -3,
 };
 
 extern struct osmo_tdef rc_timers[];
@@ -73,6 +79,7 @@ enum rc_counter {
 	RC_CTR_TCP_CROWDED,
 	RC_CTR_TCP_UNREGISTERED,
 	RC_CTR_TCP_SLOW,
+	RC_CTR_TCP_POSTPONED,
 	RC_CTR_DISCOVERY_ACCEPTED,
 	RC_CTR_DISCOVERY_REJECTED,
 	RC_CTR_REGISTER_ACCEPTED,
@@ -95,6 +102,12 @@ enum rc_counter {
 	RC_CTR_RX_FORGIVEN,
 	RC_CTR_RX_UNEXPECTED,
 	RC_CTR_RX_OVER_RATE,
+	RC_CTR_RX_OVER_RC_RATE,
+	RC_CTR_RX_CROWDED,
+	RC_CTR_IDENTITY_UNKNOWN,
+	RC_CTR_IDENTITY_FALSE,
+	RC_CTR_IDENTITY_REFUSED,
+	RC_CTR_IDENTITY_NO_ROOM,
 	RC_CTR_TX_FAILED,
 	RC_CTR_UDP_MALFORMED,
 	RC_CTR_UDP_ERROR,

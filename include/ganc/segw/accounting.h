@@ -15,5 +15,7 @@ extern struct llist_head segw_accounting_clients; /* of struct radius_peer */
 /* Opens the port, if one is configured. Logs what is wrong. */
 bool segw_accounting_start(void);
 
+/* Whether an AAA server has fallen silent, so that addresses may change hands without our knowing. */
+bool segw_is_cut_off(void);
 /* Without that port, everybody owns every address. Counts a refusal. */
 enum segw_ownership segw_check(const char *imsi, const struct osmo_sockaddr *inner);

@@ -7,6 +7,7 @@
 #include <openssl/rand.h>
 
 #include <ganc/gan/mac.h>
+#include <ganc/lcs/emergency.h>
 
 #include "conn.h"
 
@@ -86,14 +87,17 @@ void csr_rx_cipher_complete(struct csr_conn *conn, const struct gan_csr_cipher_c
 {
 	const struct csr_cipher *cipher = &conn->cipher;
 	const struct bssmap_cipher_command *command = &cipher->command;
+	bool has_imeisv = complete->imeisv_present && complete->imeisv.type == GSM_MI_TYPE_IMEISV;
 
 	if (command->kc_present &&
 	    !gan_mac_matches(complete->mac, command->kc, sizeof(command->kc), cipher->rand, conn->ms->who.imsi)) {
 		CSR_COUNT(CIPHER_BAD_MAC);
-		csr_conn_fail(conn, GSM0808_CAUSE_RADIO_INTERFACE_MESSAGE_FAILURE, "wrong ciphering MAC");
-		return;
+		if (!lcs_emergency_excuses_identity(conn->ms)) {
+			csr_conn_fail(conn, GSM0808_CAUSE_RADIO_INTERFACE_MESSAGE_FAILURE, "wrong ciphering MAC");
+			return;
+		}
 	}
 	CSR_COUNT(CIPHER_COMPLETE);
 	csr_conn_state_chg(conn, CSR_ST_ACTIVE);
-	csr_conn_send_a(conn, bssmap_cipher_complete(cipher->a5, complete->imeisv_present ? &complete->imeisv : NULL));
+	csr_conn_send_a(conn, bssmap_cipher_complete(cipher->a5, has_imeisv ? &complete->imeisv : NULL));
 }

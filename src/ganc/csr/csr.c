@@ -8,7 +8,8 @@
  *
  * A handset's message comes from GA-RC to rx() below, and the MSC's comes to transfer.c. Both become events of
  * conn.c, which calls the procedure: transfer.c for layer 3, cipher.c, or channel.c with codec.c for an assignment.
- * RR messages from a handset never reach the MSC. The ciphering MAC ties the MSC's key to the registered IMSI.
+ * RR messages from a handset never reach the MSC, and nor do others' identities. The ciphering MAC ties the MSC's key
+ * to the registered IMSI.
  *
  * A handover from GAN (handover_out.c) runs beside the other procedures, so that any failure leaves the call as it
  * was. For one to GAN (handover_in.c), the MSC's connection waits until a handset shows its command.
@@ -18,6 +19,7 @@
 #include <osmocom/core/stats.h>
 
 #include <ganc/lcs/emergency.h>
+#include <ganc/rc/identity.h>
 
 #include "conn.h"
 
@@ -151,6 +153,7 @@ static void page(struct cn_member *msc, const char *imsi, uint32_t tmsi, uint8_t
 	struct gan_csr_paging_request request = { .channel_needed = channel_needed };
 	struct rc_ms *ms = rc_ms_find(imsi);
 
+	rc_identity_learn(RC_TMSI, tmsi, imsi);
 	if (!ms || ms->mode != GAN_MODE_A_GB) {
 		CSR_COUNT(PAGING_UNKNOWN);
 		return;

@@ -5,6 +5,7 @@
 #include <ganc/gan/l3.h>
 #include <ganc/lcs/emergency.h>
 #include <ganc/lcs/request.h>
+#include <ganc/rc/identity.h>
 
 #include "codec.h"
 #include "conn.h"
@@ -67,17 +68,19 @@ void csr_conn_adopt(struct csr_conn *conn, struct cn_conn *cn)
 	cn_conn_set_user(cn, conn->ms->who.imsi, &ops, conn);
 }
 
-/* 7.2.2 */
-static void open_to_msc(struct csr_conn *conn, const uint8_t *l3, size_t len)
+/* 7.2.2. The pool goes by the identity that the handset gave, even if the MSC gets another. */
+static void open_to_msc(struct csr_conn *conn, struct gan_octets given, struct gan_octets l3)
 {
 	const struct osmo_cell_global_id cell = rc_cell_cgi(conn->ms->cell);
 	const struct gsm0808_speech_codec_list codecs = csr_supported_codecs();
-	const struct cn_subscriber subscriber = cn_subscriber_of_l3(conn->ms->who.imsi, &rc_config.plmn, l3, len);
+	const struct cn_subscriber subscriber = cn_subscriber_of_l3(conn->ms->who.imsi, &rc_config.plmn, given.data,
+								    given.len);
 	struct cn_link *link = cn_link_select(CSR_LINK_KIND, &subscriber);
 
 	if (link)
-		conn->cn = cn_conn_open(link, conn->ms->who.imsi, bssmap_complete_layer3(&cell, &codecs, l3, len), &ops,
-					conn, conn->ms->emergency.is_calling);
+		conn->cn = cn_conn_open(link, conn->ms->who.imsi,
+					bssmap_complete_layer3(&cell, &codecs, l3.data, l3.len), &ops, conn,
+					conn->ms->emergency.is_calling);
 	if (!conn->cn) {
 		csr_conn_fail(conn, GSM0808_CAUSE_EQUIPMENT_FAILURE, "no connection to an MSC can be opened");
 		return;
@@ -86,6 +89,16 @@ static void open_to_msc(struct csr_conn *conn, const uint8_t *l3, size_t len)
 	if (conn->early_classmark)
 		csr_conn_send_a(conn, conn->early_classmark);
 	conn->early_classmark = NULL;
+}
+
+static bool screen(struct csr_conn *conn, struct gan_octets *l3, uint8_t buf[RC_MAX_SCREENED_LEN])
+{
+	if (rc_identity_screen(conn->ms, l3, buf))
+		return true;
+	CSR_COUNT(CONN_WRONG_IMSI);
+	if (!conn->ms->emergency.is_calling)
+		csr_conn_fail(conn, GSM0808_CAUSE_RADIO_INTERFACE_MESSAGE_FAILURE, "it speaks in another's name");
+	return false;
 }
 
 static uint8_t sapi_of(const struct gan_csr_transfer *transfer)
@@ -97,35 +110,46 @@ static uint8_t sapi_of(const struct gan_csr_transfer *transfer)
 
 void csr_rx_uplink_transfer(struct csr_conn *conn, const struct gan_csr_transfer *transfer)
 {
-	const char *why = gan_l3_objection(transfer->l3, CN_MAX_MSG_LEN - BSSAP_DTAP_HEADER_LEN, !conn->cn);
+	uint8_t screened[RC_MAX_SCREENED_LEN];
+	struct gan_octets l3 = transfer->l3;
+	const char *why;
 
+	if (!screen(conn, &l3, screened))
+		return;
+	why = gan_l3_objection(l3, CN_MAX_MSG_LEN - BSSAP_DTAP_HEADER_LEN, !conn->cn);
 	if (why) {
 		CSR_COUNT(L3_REFUSED);
-		LOGCSR(conn, LOGL_NOTICE, "not passing on a layer 3 message of %zu octets: %s", transfer->l3.len, why);
+		LOGCSR(conn, LOGL_NOTICE, "not passing on a layer 3 message of %zu octets: %s", l3.len, why);
 		return;
 	}
-	if (lcs_emergency_watch(conn->ms, transfer->l3)) {
-		csr_conn_fail(conn, GSM0808_CAUSE_O_AND_M_INTERVENTION, "its emergency call is refused");
+	why = lcs_emergency_watch(conn->ms, l3);
+	if (why) {
+		csr_conn_fail(conn, GSM0808_CAUSE_O_AND_M_INTERVENTION, why);
 		return;
 	}
 	CSR_COUNT(L3_UPLINK);
 	if (conn->cn)
-		cn_conn_send_l3(conn->cn, bssap_dtap(sapi_of(transfer), transfer->l3.data, transfer->l3.len),
-				gan_l3_is_call_control(transfer->l3, GSM48_MT_CC_CONNECT));
+		cn_conn_send_l3(conn->cn, bssap_dtap(sapi_of(transfer), l3.data, l3.len),
+				gan_l3_is_call_control(l3, GSM48_MT_CC_CONNECT));
 	else
-		open_to_msc(conn, transfer->l3.data, transfer->l3.len);
+		open_to_msc(conn, transfer->l3, l3);
 }
 
 /* 7.3.3: the MSC gets the RR Paging Response of TS 44.018 9.1.25. */
 void csr_rx_paging_response(struct csr_conn *conn, const struct gan_csr_paging_response *response)
 {
-	uint8_t l3[GAN_L3_HEADER_LEN + 3 + GAN_CLASSMARK2_LEN + GSM48_MI_SIZE] = { GSM48_PDISC_RR, GSM48_MT_RR_PAG_RESP,
-										   response->cksn };
-	uint8_t *identity = lv_put(l3 + GAN_L3_HEADER_LEN + 1, GAN_CLASSMARK2_LEN, response->classmark2);
+	uint8_t buf[GAN_L3_HEADER_LEN + 3 + GAN_CLASSMARK2_LEN + GSM48_MI_SIZE] = { GSM48_PDISC_RR,
+										    GSM48_MT_RR_PAG_RESP,
+										    response->cksn };
+	uint8_t *identity = lv_put(buf + GAN_L3_HEADER_LEN + 1, GAN_CLASSMARK2_LEN, response->classmark2);
+	uint8_t screened[RC_MAX_SCREENED_LEN];
+	struct gan_octets given, l3;
 
 	identity[0] = osmo_mobile_identity_encode_buf(identity + 1, GSM48_MI_SIZE, &response->identity, false);
+	l3 = given = (struct gan_octets){ buf, identity + 1 + identity[0] - buf };
 	CSR_COUNT(PAGING_RESPONSE);
-	open_to_msc(conn, l3, identity + 1 + identity[0] - l3);
+	if (screen(conn, &l3, screened))
+		open_to_msc(conn, given, l3);
 }
 
 /* 7.6.2 */
@@ -155,6 +179,7 @@ void csr_rx_dtap(struct csr_conn *conn, const uint8_t *l3, size_t len)
 {
 	CSR_COUNT(L3_DOWNLINK);
 	lcs_emergency_watch_downlink(conn->ms, (struct gan_octets){ l3, len });
+	rc_identity_watch_downlink(conn->ms, (struct gan_octets){ l3, len });
 	rc_ms_send(conn->ms, &(struct gan_msg){ GAN_CSR_DL_TRANSFER, .transfer.l3 = { l3, len } });
 }
 
@@ -164,5 +189,6 @@ void csr_rx_common_id(struct csr_conn *conn, const char *imsi)
 	if (!strcmp(imsi, conn->ms->who.imsi))
 		return;
 	CSR_COUNT(CONN_WRONG_IMSI);
-	csr_conn_fail(conn, GSM0808_CAUSE_RADIO_INTERFACE_MESSAGE_FAILURE, "the MSC knows it by another IMSI");
+	if (!lcs_emergency_excuses_identity(conn->ms))
+		csr_conn_fail(conn, GSM0808_CAUSE_RADIO_INTERFACE_MESSAGE_FAILURE, "the MSC knows it by another IMSI");
 }

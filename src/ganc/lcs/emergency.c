@@ -3,20 +3,34 @@
 
 #include <ganc/gan/l3.h>
 #include <ganc/lcs/emergency.h>
+#include <ganc/rc/subscriber_rate.h>
 
 #define KEPT 1000
-/* For each handset, so that none can flood the record or keep another's call out of it. */
+/* For each subscriber, so that none can flood the log and the traps. */
 #define RECORDS_PER_SECOND 1
 #define RECORDS_IN_A_BURST 10
 #define MM_TYPE_MASK 0x3f
 #define TRANSACTION_FLAG 8
 
 static struct lcs_emergency records[KEPT];
-static unsigned long record_count;
+static struct io_shared_list calls = IO_SHARED_LIST_INIT(calls);
 
-const struct lcs_emergency *lcs_emergency_at(unsigned int age)
+const struct lcs_emergency *lcs_emergency_before(const struct lcs_emergency *later)
 {
-	return age < OSMO_MIN(record_count, KEPT) ? &records[(record_count - 1 - age) % KEPT] : NULL;
+	const struct io_shared_entry *entry = io_shared_before(&calls, later ? &later->entry : NULL);
+
+	return entry ? container_of(entry, struct lcs_emergency, entry) : NULL;
+}
+
+static struct lcs_emergency *free_record(void)
+{
+	struct io_shared_entry *entry;
+
+	if (calls.count < KEPT)
+		return &records[calls.count];
+	entry = io_shared_least_deserving(&calls);
+	io_shared_remove(&calls, entry);
+	return container_of(entry, struct lcs_emergency, entry);
 }
 
 static void record(struct rc_ms *ms, const char *refusal)
@@ -25,12 +39,14 @@ static void record(struct rc_ms *ms, const char *refusal)
 	struct rc_area areas[RC_MAX_AREAS];
 	struct lcs_emergency *call;
 
-	if (!io_rate_allows(&ms->emergency.record_rate, RECORDS_PER_SECOND, RECORDS_IN_A_BURST))
+	if (!io_rate_allows(rc_subscriber_rate(ms->who.imsi, RC_RATE_OF_EMERGENCY_RECORDS), RECORDS_PER_SECOND,
+			    RECORDS_IN_A_BURST))
 		return;
-	call = &records[record_count++ % KEPT];
+	call = free_record();
 	*call = (struct lcs_emergency){ .time = time(NULL), .fix = lcs_fix_of(ms), .refusal = refusal };
 	OSMO_STRLCPY_ARRAY(call->imsi, ms->who.imsi);
 	OSMO_STRLCPY_ARRAY(call->cell, ms->cell->name);
+	io_shared_add(&calls, &call->entry, call->imsi);
 	ms->emergency.is_recorded = !refusal;
 	LOGP(DLCS, LOGL_NOTICE,
 	     "%s: emergency call %s%s; position %s; cell %s, access point %s, address %s, macro network %s\n",
@@ -84,10 +100,7 @@ static bool is_mobility_management(struct gan_octets l3, uint8_t type)
 /* TS 24.008 9.2.9, 9.3.8 */
 static bool starts_emergency_call(struct gan_octets l3)
 {
-	if (gan_l3_is_call_control(l3, GSM48_MT_CC_EMERG_SETUP))
-		return true;
-	return l3.len > GAN_L3_HEADER_LEN && is_mobility_management(l3, GSM48_MT_MM_CM_SERV_REQ) &&
-	       (l3.data[2] & 0xf) == GSM48_CMSERV_EMERGENCY;
+	return gan_l3_is_call_control(l3, GSM48_MT_CC_EMERG_SETUP) || gan_l3_requests_emergency_service(l3);
 }
 
 static void end_call(struct rc_ms *ms)
@@ -102,26 +115,23 @@ static void end_call(struct rc_ms *ms)
 	ms->emergency.setups = 0;
 }
 
-static const char *begin_call(struct rc_ms *ms)
+static bool begin_call(struct rc_ms *ms)
 {
-	const char *refusal = judge(ms, objection(ms));
-
-	if (refusal)
-		return refusal;
+	if (judge(ms, objection(ms)))
+		return false;
 	ms->emergency.is_calling = true;
 	osmo_stat_item_inc(lcs_stat(LCS_STAT_EMERGENCY_CALLS), 1);
 	LCS_COUNT(EMERGENCY_ACCEPTED);
 	if (!lcs_is_located(ms))
 		LCS_COUNT(EMERGENCY_UNLOCATED);
 	record(ms, NULL);
-	return NULL;
+	return true;
 }
 
 const char *lcs_emergency_watch(struct rc_ms *ms, struct gan_octets l3)
 {
 	struct rc_emergency *emergency = &ms->emergency;
 	uint16_t transaction = 1 << (l3.data[0] >> 4);
-	const char *refusal = NULL;
 
 	if (gan_l3_is_call_control(l3, GSM48_MT_CC_SETUP)) {
 		/* An ordinary call gets no privilege from what came before it. */
@@ -129,12 +139,21 @@ const char *lcs_emergency_watch(struct rc_ms *ms, struct gan_octets l3)
 		emergency->ordinary_calls |= transaction;
 	} else if (gan_l3_is_call_control(l3, GSM48_MT_CC_CALL_CONF) && !emergency->setups) {
 		emergency->ordinary_calls |= transaction;
-	} else if (!emergency->is_calling && starts_emergency_call(l3)) {
-		refusal = begin_call(ms);
+	} else if (!emergency->is_calling && starts_emergency_call(l3) && !begin_call(ms)) {
+		return "its emergency call is refused";
 	}
 	if (emergency->is_calling && gan_l3_is_call_control(l3, GSM48_MT_CC_EMERG_SETUP))
 		emergency->setups |= transaction;
-	return refusal;
+	return emergency->is_excused && !emergency->is_calling ? "only its emergency call excused its identity" : NULL;
+}
+
+bool lcs_emergency_excuses_identity(struct rc_ms *ms)
+{
+	if (!ms->emergency.is_calling)
+		return false;
+	LOGMS(ms, DLCS, LOGL_NOTICE, "its emergency call goes on, although under another identity");
+	ms->emergency.is_excused = true;
+	return true;
 }
 
 static void end_transaction(struct rc_ms *ms, uint16_t transaction)
@@ -171,4 +190,5 @@ void lcs_emergency_end(struct rc_ms *ms)
 {
 	end_call(ms);
 	ms->emergency.ordinary_calls = 0;
+	ms->emergency.is_excused = false;
 }

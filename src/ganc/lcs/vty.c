@@ -61,12 +61,12 @@ DEFUN(show_location, show_location_cmd, "show location", SHOW_STR "The tables of
 DEFUN(show_emergency_calls, show_emergency_calls_cmd, "show emergency-calls",
       SHOW_STR "The last 1,000 emergency calls, the latest first\n")
 {
-	const struct lcs_emergency *call;
+	const struct lcs_emergency *call = NULL;
 	char when[sizeof("2000-01-01 00:00:00")];
 	struct tm utc;
 
 	vty_line(vty, "%-19s %-15s %-16s %-8s %s", "Time (UTC)", "IMSI", "Cell", "Outcome", "Position");
-	for (unsigned int age = 0; (call = lcs_emergency_at(age)); age++) {
+	while ((call = lcs_emergency_before(call))) {
 		strftime(when, sizeof(when), "%F %T", gmtime_r(&call->time, &utc));
 		vty_line(vty, "%s %-15s %-16s %-8s %s", when, call->imsi, call->cell,
 			 call->refusal ? "refused" : "accepted", lcs_fix_str(call->fix));

@@ -6,6 +6,7 @@ noinst_LIBRARIES += %D%/libpsr.a
 	%D%/downlink.c \
 	%D%/flow.c \
 	%D%/geran.c \
+	%D%/gmm.c \
 	%D%/handover.c \
 	%D%/handover_in.c \
 	%D%/handover_out.c \
@@ -20,6 +21,7 @@ noinst_LIBRARIES += %D%/libpsr.a
 	%D%/vty.c
 noinst_HEADERS += \
 	%D%/geran.h \
+	%D%/gmm.h \
 	%D%/handover.h \
 	%D%/handset.h \
 	%D%/pfc.h \

@@ -5,6 +5,7 @@
 
 #include <osmocom/core/talloc.h>
 
+#include "gmm.h"
 #include "handover.h"
 
 #define MS_PER_CS 10
@@ -175,6 +176,7 @@ void psr_rx_downlink(struct gb_bvc *bvc, const struct gb_pdu *pdu)
 		discard(bvc, pdu, PSR_CTR_DL_TOO_LONG);
 	} else if (!psr_is_user_data(pdu->llc)) {
 		PSR_COUNT(DL_SIGNALLING);
+		rc_identity_watch_downlink(handset->ms, psr_gmm_in((struct gan_octets){ pdu->llc, pdu->llc_len }));
 		rc_ms_send(handset->ms, &(struct gan_msg){ GAN_PSR_DATA, .tlli = pdu->tlli,
 							   .psr_data.llc = { pdu->llc, pdu->llc_len } });
 	} else if (handset->channel.state == PSR_ACTIVE && psr_ms_takes_data(handset)) {

@@ -3,9 +3,12 @@
  *
  * The uplink (8.12) is measured in periods. Handsets that send little keep their rate, and the others share the rest
  * of the link to their SGSN. One that exceeds its share is told so, and what it sends beyond twice that is dropped. */
+#include <ganc/rc/subscriber_rate.h>
+
 #include "handset.h"
 
 #define PERIOD_MS 250
+#define PERIOD_US ((uint64_t)PERIOD_MS * IO_US_PER_MS)
 #define BITS_PER_OCTET 8
 /* So that a limit is never below a burst of a few packets. */
 #define LEAST_OCTETS_PER_PERIOD 8000
@@ -41,13 +44,15 @@ bool psr_flow_admits_uplink(struct psr_ms *handset, size_t octets)
 {
 	struct psr_flow *flow = &handset->flow;
 	uint64_t kbps = flow->uplink_limit_kbps ?: normal_kbps(handset);
+	uint64_t most_octets = OSMO_MAX(2 * kbps * PERIOD_MS / BITS_PER_OCTET, LEAST_OCTETS_PER_PERIOD);
 
 	if (llist_empty(&flow->sender))
 		llist_add_tail(&flow->sender, &senders);
 	if (!io_timer_running(&period_timer))
 		begin_period();
 	flow->uplink_octets += octets;
-	return flow->uplink_octets <= OSMO_MAX(2 * kbps * PERIOD_MS / BITS_PER_OCTET, LEAST_OCTETS_PER_PERIOD);
+	return io_rate_affords(rc_subscriber_rate(handset->ms->who.imsi, RC_RATE_OF_UPLINK_DATA),
+			       octets * PERIOD_US / most_octets, PERIOD_US);
 }
 
 static uint64_t kbps_of(const struct psr_flow *flow, uint64_t period_ms)
@@ -150,7 +155,7 @@ static void limit_downlink(const struct psr_ms *handset, uint32_t tlli, uint64_t
 {
 	struct gb_bvc *bvc = psr_ms_bvc(handset);
 
-	if (bvc && psr_ms_by_tlli(tlli) == handset)
+	if (bvc && psr_ms_speaks_for(handset, tlli))
 		gb_limit_handset(bvc, tlli, bits_per_s);
 }
 

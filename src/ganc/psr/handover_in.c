@@ -14,9 +14,8 @@ static void begin(struct rc_ms *ms, struct gb_bvc *bvc, const struct gb_pdu *pdu
 	struct psr_handover *handover;
 	struct psr_ms *handset;
 
-	/* The first takes the TLLI from any other holder, and the second makes it the one in use. */
-	psr_ms_addressed_by(pdu);
-	handset = psr_ms_claim(ms, pdu->tlli);
+	psr_tlli_named(pdu->tlli, pdu->imsi);
+	handset = psr_ms_take(ms, pdu->tlli);
 	if (handset->handover)
 		psr_handover_end(handset->handover, PSR_IN_REPLACED);
 	handset->route = (struct psr_route){ .link = bvc->link, .tlli = pdu->tlli };

@@ -113,8 +113,15 @@ static inline bool psr_is_user_data(const uint8_t *llc)
 /* handset.c */
 struct psr_ms *psr_ms_by_tlli(uint32_t tlli);
 
-/* The handset used that TLLI. Returns NULL if another one holds it. */
-struct psr_ms *psr_ms_claim(struct rc_ms *ms, uint32_t tlli);
+/* Whether it may send that frame, or with none any other message, under that TLLI. Counts and logs a refusal. */
+bool psr_ms_may_use(const struct rc_ms *ms, uint32_t tlli, struct gan_octets llc);
+/* Whether the SGSN would take what we say of that TLLI to be about this handset, and no other. */
+bool psr_ms_speaks_for(const struct psr_ms *handset, uint32_t tlli);
+/* Makes it the TLLI that the handset uses. A claim first asks whether it may, and returns NULL if not. */
+struct psr_ms *psr_ms_take(struct rc_ms *ms, uint32_t tlli);
+struct psr_ms *psr_ms_claim(struct rc_ms *ms, uint32_t tlli, struct gan_octets llc);
+/* The SGSN has named it together with that IMSI, which may be empty. */
+void psr_tlli_named(uint32_t tlli, const char *imsi);
 
 /* Whom a DL-UNITDATA is for, or NULL. */
 struct psr_ms *psr_ms_addressed_by(const struct gb_pdu *pdu);

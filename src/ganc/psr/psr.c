@@ -5,7 +5,8 @@
  * its transport channel (channel.c), its queue, and its packet flow contexts (pfc.c). Each cell with GPRS is a BVC
  * at each SGSN (cells.c).
  *
- * LLC frames are relayed as they are, and their SAPI tells user data from signalling. Uplink signalling comes over
+ * LLC frames are relayed as they are, unless GMM names another subscriber (gmm.c). Their SAPI tells user data from
+ * signalling. Uplink signalling comes over
  * TCP, which is how a TLLI is learned. A datagram finds its handset by TLLI, and must come from that handset's
  * address. uplink.c passes both to the SGSN, within the limits of flow.c.
  *
@@ -96,7 +97,8 @@ static void rx_data(struct psr_ms *handset, const struct gan_msg *msg)
 
 static bool rx(struct rc_ms *ms, const struct gan_msg *msg)
 {
-	struct psr_ms *handset = psr_ms_claim(ms, msg->tlli);
+	const struct gan_octets llc = msg->type == GAN_PSR_DATA ? msg->psr_data.llc : (struct gan_octets){ 0 };
+	struct psr_ms *handset = psr_ms_claim(ms, msg->tlli, llc);
 
 	if (!handset)
 		return true;
@@ -140,6 +142,8 @@ static void rx_paging(struct gb_link *link, const struct gb_pdu *pdu)
 {
 	struct rc_ms *ms = rc_ms_find(pdu->imsi);
 
+	if (pdu->tmsi != GSM_RESERVED_TMSI)
+		psr_tlli_named(gprs_tmsi2tlli(pdu->tmsi, TLLI_LOCAL), pdu->imsi);
 	if (!ms || ms->mode != GAN_MODE_A_GB) {
 		PSR_COUNT(PAGING_UNKNOWN);
 		return;

@@ -61,7 +61,7 @@ static void begin(struct psr_suspension *suspension, enum psr_suspension_state s
 
 void psr_suspend(struct rc_ms *ms, const struct gan_csr_gprs_suspension *request)
 {
-	struct psr_ms *handset = psr_is_started() ? psr_ms_claim(ms, request->tlli) : NULL;
+	struct psr_ms *handset = psr_is_started() ? psr_ms_claim(ms, request->tlli, (struct gan_octets){ 0 }) : NULL;
 	struct gb_link *link;
 
 	if (!handset)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* What handsets send for the SGSN (8.7.2, 8.8.2). */
+#include "gmm.h"
 #include "handset.h"
 
 static bool drop(const struct psr_ms *handset)
@@ -14,7 +15,7 @@ static bool find_sgsn(struct psr_ms *handset, const struct gan_msg *msg)
 	return psr_route_uplink(handset, msg->tlli, !psr_is_user_data(msg->psr_data.llc.data)) || drop(handset);
 }
 
-static bool pass_on(struct psr_ms *handset, const struct gan_msg *msg)
+static bool send_frame(struct psr_ms *handset, const struct gan_msg *msg, struct gan_octets llc)
 {
 	const struct gb_bvc *bvc = psr_ms_bvc(handset);
 	const struct gan_psr_data *data = &msg->psr_data;
@@ -27,13 +28,22 @@ static bool pass_on(struct psr_ms *handset, const struct gan_msg *msg)
 		.radio_priority = data->qos_present ? data->qos.radio_priority : GB_PRIORITY_UNKNOWN,
 		.peak_throughput_class = data->qos_present ? data->qos.peak_throughput_class : 0,
 		.pfi = has_pfi ? &data->pfi : NULL,
-		.llc = data->llc.data,
-		.llc_len = data->llc.len,
+		.llc = llc.data,
+		.llc_len = llc.len,
 	};
 
 	if (has_pfi)
 		psr_pfc_note_use(handset, data->pfi & GB_PFI_MASK);
 	return (bvc && gb_send(bvc->link, bvc->bvci, msg->tlli, gb_pdu_uplink(&uplink, bvc->cell_id))) || drop(handset);
+}
+
+static bool pass_on(struct psr_ms *handset, const struct gan_msg *msg)
+{
+	struct gan_octets llc = msg->psr_data.llc;
+	uint8_t screened[PSR_MAX_SCREENED_LEN];
+
+	return (psr_is_user_data(llc.data) || psr_gmm_screen(handset->ms, &llc, screened)) &&
+	       send_frame(handset, msg, llc);
 }
 
 bool psr_uplink_signalling(struct psr_ms *handset, const struct gan_msg *msg)
@@ -54,7 +64,8 @@ static void rx_unitdata(struct psr_ms *handset, const struct gan_msg *msg)
 		return;
 	}
 	/* Signalling may come this way as an answer to paging (8.9.2), but not to escape its own limit. */
-	if (!psr_is_user_data(llc.data) && !rc_ms_within_rate(handset->ms))
+	if (!psr_is_user_data(llc.data) &&
+	    (!rc_ms_within_rate(handset->ms) || !psr_ms_may_use(handset->ms, msg->tlli, llc)))
 		return;
 	if (!find_sgsn(handset, msg))
 		return;

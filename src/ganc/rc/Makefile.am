@@ -3,6 +3,8 @@ noinst_LIBRARIES += %D%/librc.a
 %C%_librc_a_SOURCES = \
 	%D%/cell.c \
 	%D%/datagram.c \
+	%D%/identity.c \
+	%D%/identity_table.c \
 	%D%/ms.c \
 	%D%/orders.c \
 	%D%/place.c \
@@ -28,6 +30,7 @@ noinst_LIBRARIES += %D%/librc.a
 	%D%/policy/peer.c \
 	%D%/policy/rejections.c \
 	%D%/policy/rule.c \
+	%D%/policy/tile.c \
 	%D%/policy/vty_criterion.c \
 	%D%/policy/vty_group.c \
 	%D%/policy/vty_peer.c \
@@ -37,15 +40,16 @@ noinst_HEADERS += \
 	%D%/ms_state.h \
 	%D%/registration.h \
 	%D%/source.h \
-	%D%/subscriber_rate.h \
 	%D%/vty_internal.h \
 	%D%/policy/group.h \
 	%D%/policy/rejections.h \
+	%D%/policy/tile.h \
 	include/ganc/rc/cell.h \
 	include/ganc/rc/datagram.h \
 	include/ganc/rc/handover/handover.h \
 	include/ganc/rc/handover/handover_in.h \
 	include/ganc/rc/handover/target.h \
+	include/ganc/rc/identity.h \
 	include/ganc/rc/ms.h \
 	include/ganc/rc/orders.h \
 	include/ganc/rc/place.h \
@@ -56,4 +60,5 @@ noinst_HEADERS += \
 	include/ganc/rc/policy/rule.h \
 	include/ganc/rc/rc.h \
 	include/ganc/rc/response.h \
+	include/ganc/rc/subscriber_rate.h \
 	include/ganc/rc/vty.h

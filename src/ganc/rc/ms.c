@@ -8,14 +8,14 @@
 
 #include <ganc/gan/codec.h>
 #include <ganc/io/hash.h>
+#include <ganc/rc/identity.h>
 #include <ganc/rc/response.h>
+#include <ganc/rc/subscriber_rate.h>
 
 #include "ms_state.h"
 #include "source.h"
-#include "subscriber_rate.h"
 
 #define MAX_BACKLOG 32
-#define MESSAGE_BURST_S 5
 
 #define for_each_service(service, pd)                 \
 	for (int pd = 0; (pd) < GAN_PD_COUNT; (pd)++) \
@@ -207,7 +207,8 @@ bool rc_ms_within_rate(struct rc_ms *ms)
 {
 	unsigned int per_second = rc_config.max_message_rate;
 
-	if (!per_second || io_rate_allows(&ms->message_rate, per_second, MESSAGE_BURST_S * per_second))
+	if (!per_second || io_rate_allows(rc_subscriber_rate(ms->who.imsi, RC_RATE_OF_CORE_MESSAGES), per_second,
+					  RC_BURST_S * per_second))
 		return true;
 	RC_COUNT(RX_OVER_RATE);
 	LOGMS(ms, DRC, LOGL_NOTICE, "ignoring a message: max-message-rate is reached");
@@ -248,7 +249,6 @@ void rc_ms_register(struct rc_ms *ms, enum gan_mode mode)
 {
 	ms->mode = mode;
 	ms->registered_at_ms = io_now_ms();
-	ms->message_rate = rc_subscriber_rate_of_messages(ms->who.imsi);
 	hash_add(handsets_by_imsi, &ms->by_imsi, io_hash_str(ms->who.imsi));
 	rc_ms_told_system_info(ms);
 	change_state(ms, RC_MS_REGISTERED);
@@ -263,8 +263,8 @@ void rc_ms_unregister(struct rc_ms *ms)
 		return;
 	for_each_service(service, pd)
 		service->release(ms);
-	rc_subscriber_rate_keep_messages(ms->who.imsi, &ms->message_rate);
 	hash_del(&ms->by_imsi);
+	rc_identities_left_by(ms->who.imsi);
 	llist_del_init(&ms->turn);
 	msgb_queue_free(&ms->backlog);
 	ms->backlog_count = 0;
@@ -298,6 +298,7 @@ void rc_ms_resume(struct rc_ms *ms, struct rc_ms *newcomer, const struct gan_sta
 		if (ms->stream)
 			io_stream_close(ms->stream);
 		ms->stream = newcomer->stream;
+		ms->is_tested = false;
 		ms->local = newcomer->local;
 		ms->who.source = newcomer->who.source;
 		ms->heard_at_ms = newcomer->heard_at_ms;

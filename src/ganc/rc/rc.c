@@ -9,6 +9,10 @@
  * cell (cell.c), reject, or redirect to a peer. response.c puts that to the handset. Any other message goes to the
  * struct rc_service of its protocol, and so do the datagrams of datagram.c. Every layer sends through rc_ms_send().
  *
+ * No handset may harm another. The protocols pass each layer 3 message through identity.c, so that it names only its
+ * sender. What a handset may use up is counted for its IMSI (subscriber_rate.c), or before it has registered for its
+ * address (source.c), and so outlasts its connection.
+ *
  * Whatever concerns many handsets at once, such as a changed setting or draining, becomes an order that each gets in
  * its turn (orders.c). handover/ has what the handovers of both modes share: settings, results, allowed targets, and
  * the connections that wait for a handset to come.
@@ -19,7 +23,9 @@
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 
+#include <ganc/rc/identity.h>
 #include <ganc/rc/rc.h>
+#include <ganc/rc/subscriber_rate.h>
 
 const struct value_string rc_role_names[] = {
 	{ RC_ROLE_PROVISIONING, "provisioning" },
@@ -32,8 +38,10 @@ struct rc_config rc_config = {
 	.plmn = { .mcc = 1, .mnc = 1 },
 	.role = { true, true, true },
 	.handsets_may_store = true,
+	.checks_identities = true,
 	.max_newcomers = 100,
 	.max_message_rate = 100,
+	.max_rc_rate = 20,
 	.max_redirections = 5,
 	.keep_alive_periods = 3,
 	.back_off_spread_percent = 100,
@@ -64,6 +72,9 @@ struct osmo_tdef rc_timers[] = {
 	{ .T = RC_T_SYNC_GRACE,
 	  .default_val = 5,
 	  .desc = "Keep a registration whose connection broke, for SYNCHRONIZATION" },
+	{ .T = RC_T_IDENTITY,
+	  .default_val = 3600,
+	  .desc = "Keep a P-TMSI and its TLLI for a subscriber who is no longer registered" },
 	{ 0 },
 };
 
@@ -73,6 +84,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[RC_CTR_TCP_CROWDED] = { "tcp:crowded", "Connections closed at once because of max-newcomers" },
 	[RC_CTR_TCP_UNREGISTERED] = { "tcp:unregistered", "Connections closed because they did not register" },
 	[RC_CTR_TCP_SLOW] = { "tcp:slow", "Handsets dropped because too much waited for them" },
+	[RC_CTR_TCP_POSTPONED] = { "tcp:postponed", "Times a connection's further messages had to wait for a turn" },
 	[RC_CTR_DISCOVERY_ACCEPTED] = { "discovery:accepted", "Discoveries accepted" },
 	[RC_CTR_DISCOVERY_REJECTED] = { "discovery:rejected", "Discoveries rejected" },
 	[RC_CTR_REGISTER_ACCEPTED] = { "register:accepted", "Registrations accepted" },
@@ -95,6 +107,15 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[RC_CTR_RX_FORGIVEN] = { "rx:forgiven", "Messages served although they break clause 9" },
 	[RC_CTR_RX_UNEXPECTED] = { "rx:unexpected", "Messages ignored because they do not fit the state" },
 	[RC_CTR_RX_OVER_RATE] = { "rx:over_rate", "Messages ignored because of max-message-rate" },
+	[RC_CTR_RX_OVER_RC_RATE] = { "rx:over_rc_rate", "GA-RC requests refused or put off because of max-rc-rate" },
+	[RC_CTR_RX_CROWDED] = { "rx:crowded", "Messages of unregistered connections ignored because of max-newcomers" },
+	[RC_CTR_IDENTITY_UNKNOWN] = { "identity:unknown",
+				      "TMSIs and P-TMSIs replaced by the registered IMSI, as at each rove-in" },
+	[RC_CTR_IDENTITY_FALSE] = { "identity:false",
+				    "Other subscribers' IMSIs, and malformed ones, that handsets gave as their own" },
+	[RC_CTR_IDENTITY_REFUSED] = { "identity:refused",
+				      "Layer 3 messages dropped for another subscriber's P-TMSI, or because they could hide an identity" },
+	[RC_CTR_IDENTITY_NO_ROOM] = { "identity:no_room", "Absent subscribers whose P-TMSIs were forgotten early" },
 	[RC_CTR_TX_FAILED] = { "tx:failed", "Messages that could not be encoded" },
 	[RC_CTR_UDP_MALFORMED] = { "udp:malformed", "Datagrams ignored because they break clause 9" },
 	[RC_CTR_UDP_ERROR] = { "udp:error", "Datagrams that were too long or could not be sent" },
@@ -138,4 +159,6 @@ void rc_init(void *ctx, const struct rc_hooks *hooks)
 	rc_stats = osmo_stat_item_group_alloc(rc_ctx, &stat_group, 0);
 	OSMO_ASSERT(rc_counters && rc_stats);
 	osmo_tdefs_reset(rc_timers);
+	rc_identities_init(ctx);
+	rc_subscriber_rates_init(ctx);
 }

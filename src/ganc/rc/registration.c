@@ -3,12 +3,13 @@
 #include <ganc/io/listener.h>
 #include <ganc/rc/orders.h>
 #include <ganc/rc/response.h>
+#include <ganc/rc/subscriber_rate.h>
 
 #include "ms_state.h"
 #include "registration.h"
-#include "subscriber_rate.h"
 
 #define SPARE_CONNECTIONS_DIVISOR 32
+#define REGISTRATION_SHARE_DIVISOR 10
 
 static void introduce(struct rc_ms *ms, const struct osmo_mobile_identity *identity)
 {
@@ -23,6 +24,28 @@ static void count_hit(const struct rc_decision *decision)
 		decision->rule->hits++;
 }
 
+static bool within_rc_rate(const struct rc_ms *ms)
+{
+	unsigned int per_second = rc_config.max_rc_rate;
+
+	if (!per_second || io_rate_allows(rc_subscriber_rate(ms->who.imsi, RC_RATE_OF_RC_REQUESTS), per_second,
+					  RC_BURST_S * per_second))
+		return true;
+	RC_COUNT(RX_OVER_RC_RATE);
+	return false;
+}
+
+/* The binding comes first, so that a false name costs its owner nothing. */
+static bool may_ask(const struct rc_ms *ms, struct rc_decision *refusal)
+{
+	if (!rc_hooks.admits(&ms->who, refusal))
+		return false;
+	if (within_rc_rate(ms))
+		return true;
+	rc_decision_reject(refusal, GAN_CAUSE_CONGESTION, "max-rc-rate is reached");
+	return false;
+}
+
 /* 5.4 */
 static void rx_discovery_request(struct rc_ms *ms, const struct gan_rc_discovery_request *request)
 {
@@ -30,7 +53,7 @@ static void rx_discovery_request(struct rc_ms *ms, const struct gan_rc_discovery
 
 	introduce(ms, &request->identity);
 	rc_place_update(&ms->who.place, &request->where);
-	if (rc_hooks.admits(&ms->who, &decision))
+	if (may_ask(ms, &decision))
 		decision = rc_decide_discovery(&ms->who);
 	count_hit(&decision);
 	rc_respond_to_discovery(ms, &decision);
@@ -53,12 +76,13 @@ static const char *congestion(const struct rc_ms *ms, enum gan_mode mode)
 {
 	static struct io_rate rate;
 	unsigned int per_second = rc_config.max_registration_rate;
+	unsigned int share = OSMO_MAX(per_second / REGISTRATION_SHARE_DIVISOR, 1);
 
 	if (!rc_config.core_optional && !rc_hooks.core_reachable(mode))
 		return "the core is unreachable";
 	if (rc_why_full() && !rc_ms_find(ms->who.imsi))
 		return rc_why_full();
-	if (per_second && !rc_subscriber_rate_admits_registration(ms->who.imsi))
+	if (per_second && !io_rate_allows(rc_subscriber_rate(ms->who.imsi, RC_RATE_OF_REGISTRATIONS), share, share))
 		return "it has had its share of max-registration-rate";
 	if (per_second && !io_rate_allows(&rate, per_second, per_second))
 		return "max-registration-rate is reached";
@@ -107,7 +131,7 @@ static void rx_register_request(struct rc_ms *ms, const struct gan_rc_register_r
 	ms->wants_broadcast = request->wants_broadcast;
 	rc_place_update(&ms->who.place, &request->where);
 
-	if (!rc_hooks.admits(&ms->who, &decision)) {
+	if (!may_ask(ms, &decision)) {
 		rc_respond_to_registration(ms, &decision);
 		return;
 	}
@@ -123,7 +147,7 @@ static void rx_register_request(struct rc_ms *ms, const struct gan_rc_register_r
 	rc_respond_to_registration(ms, &decision);
 }
 
-/* 6.3.2 */
+/* 6.3.2. Beyond the rate nothing is lost: the decision waits its turn, and is made on the latest news. */
 static void rx_update(struct rc_ms *ms, const struct gan_rc_update_uplink *update)
 {
 	RC_COUNT(UPDATE_UPLINK);
@@ -131,7 +155,10 @@ static void rx_update(struct rc_ms *ms, const struct gan_rc_update_uplink *updat
 	if (update->wants_broadcast_present)
 		ms->wants_broadcast = update->wants_broadcast;
 	ms->orders.decide_again = true;
-	rc_attend(ms);
+	if (within_rc_rate(ms))
+		rc_attend(ms);
+	else
+		rc_ms_idle(ms);
 }
 
 /* 6.4.2 */
@@ -153,7 +180,7 @@ static void rx_synchronization(struct rc_ms *newcomer, const struct gan_rc_synch
 		rc_ms_unregister(newcomer);
 		introduce(newcomer, &sync->identity);
 	}
-	if (!rc_hooks.admits(&newcomer->who, &refusal)) {
+	if (!may_ask(newcomer, &refusal)) {
 		RC_COUNT(SYNC_REFUSED);
 		rc_deregister(newcomer,
 			      refusal.action.cause == GAN_CAUSE_CONGESTION ? GAN_CAUSE_UNSPECIFIED :

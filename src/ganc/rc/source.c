@@ -8,12 +8,16 @@
 
 #include "source.h"
 
-/* It lasts until a second after its last newcomer, when its rate has nothing more to remember. */
+/* An honest newcomer discovers, and registers. */
+#define MESSAGES_PER_NEWCOMER 2
+
+/* It lasts until a second after its last newcomer, when its rates have nothing more to remember. */
 struct source {
 	struct hlist_node by_ip;
 	struct osmo_sockaddr ip;
 	unsigned int newcomers;
-	struct io_rate rate;
+	struct io_rate connections;
+	struct io_rate messages;
 	struct io_timer expiry;
 };
 
@@ -51,10 +55,22 @@ bool rc_source_admits(const struct osmo_sockaddr *ip)
 	unsigned int most = rc_config.max_newcomers;
 	struct source *source = most && !io_ip_is_loopback(ip) ? source_at(ip) : NULL;
 
-	if (!source || (source->newcomers < most && io_rate_allows(&source->rate, most, most)))
+	if (!source || (source->newcomers < most && io_rate_allows(&source->connections, most, most)))
 		return true;
 	RC_COUNT(TCP_CROWDED);
 	LOG_LIMITED(DRC, LOGL_NOTICE, "Closing a connection from %s: max-newcomers is reached", io_ip_str(ip));
+	return false;
+}
+
+bool rc_source_within_rate(const struct osmo_sockaddr *ip)
+{
+	unsigned int most = MESSAGES_PER_NEWCOMER * rc_config.max_newcomers;
+
+	if (!most || io_ip_is_loopback(ip) || io_rate_allows(&source_at(ip)->messages, most, most))
+		return true;
+	RC_COUNT(RX_CROWDED);
+	LOG_LIMITED(DRC, LOGL_NOTICE, "Ignoring a message from %s: its unregistered connections send too many",
+		    io_ip_str(ip));
 	return false;
 }
 

@@ -6,76 +6,53 @@
 
 #include <ganc/io/hash.h>
 #include <ganc/rc/ms.h>
-
-#include "subscriber_rate.h"
-
-#define REGISTRATION_SHARE_DIVISOR 10
+#include <ganc/rc/subscriber_rate.h>
 
 /* It lasts until its rates have nothing more to remember. */
 struct subscriber_rates {
 	struct hlist_node by_imsi;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
-	struct io_rate registrations;
-	struct io_rate messages;
+	struct io_rate of[RC_RATE_KINDS];
 	struct io_timer expiry;
 };
 
+static void *rates_ctx;
 static DEFINE_HASHTABLE(rates_by_imsi, 14);
 
 static void expired(struct io_timer *timer)
 {
 	struct subscriber_rates *rates = container_of(timer, struct subscriber_rates, expiry);
+	uint64_t left_ms = 0;
 
-	if (!io_rate_is_full(&rates->registrations) || !io_rate_is_full(&rates->messages)) {
-		io_timer_start(timer, IO_MS_PER_S);
+	for (int kind = 0; kind < RC_RATE_KINDS; kind++)
+		left_ms = OSMO_MAX(left_ms, io_rate_ms_until_full(&rates->of[kind]));
+	if (left_ms) {
+		io_timer_start(timer, left_ms);
 		return;
 	}
 	hash_del(&rates->by_imsi);
 	talloc_free(rates);
 }
 
-static struct subscriber_rates *find(const char *imsi)
+struct io_rate *rc_subscriber_rate(const char *imsi, enum rc_rate_kind kind)
 {
+	uint64_t hash = io_hash_str(imsi);
 	struct subscriber_rates *rates;
 
-	hash_for_each_possible(rates_by_imsi, rates, by_imsi, io_hash_str(imsi)) {
+	hash_for_each_possible(rates_by_imsi, rates, by_imsi, hash) {
 		if (!strcmp(rates->imsi, imsi))
-			return rates;
+			return &rates->of[kind];
 	}
-	return NULL;
-}
-
-static struct subscriber_rates *find_or_create(const char *imsi)
-{
-	struct subscriber_rates *rates = find(imsi);
-
-	if (rates)
-		return rates;
-	rates = talloc(rc_ctx, struct subscriber_rates);
+	rates = talloc(rates_ctx, struct subscriber_rates);
 	OSMO_ASSERT(rates);
 	*rates = (struct subscriber_rates){ .expiry.expired = expired };
 	OSMO_STRLCPY_ARRAY(rates->imsi, imsi);
-	hash_add(rates_by_imsi, &rates->by_imsi, io_hash_str(imsi));
-	io_timer_start(&rates->expiry, IO_MS_PER_S);
-	return rates;
+	hash_add(rates_by_imsi, &rates->by_imsi, hash);
+	io_timer_start(&rates->expiry, 0);
+	return &rates->of[kind];
 }
 
-bool rc_subscriber_rate_admits_registration(const char *imsi)
+void rc_subscriber_rates_init(void *ctx)
 {
-	unsigned int share = OSMO_MAX(rc_config.max_registration_rate / REGISTRATION_SHARE_DIVISOR, 1);
-
-	return io_rate_allows(&find_or_create(imsi)->registrations, share, share);
-}
-
-void rc_subscriber_rate_keep_messages(const char *imsi, const struct io_rate *rate)
-{
-	if (!io_rate_is_full(rate))
-		find_or_create(imsi)->messages = *rate;
-}
-
-struct io_rate rc_subscriber_rate_of_messages(const char *imsi)
-{
-	const struct subscriber_rates *rates = find(imsi);
-
-	return rates ? rates->messages : (struct io_rate){ 0 };
+	rates_ctx = talloc_named_const(ctx, 0, "rates");
 }

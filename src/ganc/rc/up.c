@@ -60,6 +60,8 @@ static void rx_frame(void *user, const uint8_t *data, size_t len)
 
 	io_log_subscriber(ms->who.imsi);
 	ms->heard_at_ms = io_now_ms();
+	if (ms->state == RC_MS_UNREGISTERED && !rc_source_within_rate(&ms->who.source))
+		return;
 	if (!gan_decode(&msg, GAN_OVER_TCP, data, len, &error)) {
 		RC_COUNT(RX_MALFORMED);
 		LOGMS(ms, DRC, LOGL_NOTICE, "ignoring %s: TS 44.318 %s", gan_msg_name(msg.type), gan_error_str(&error));
@@ -86,6 +88,11 @@ static void closed(void *user, int error)
 	rc_ms_connection_broke(ms, error);
 }
 
+static void postponed(void)
+{
+	RC_COUNT(TCP_POSTPONED);
+}
+
 static void starved(int error)
 {
 	RC_COUNT(TCP_STARVED);
@@ -94,7 +101,7 @@ static void starved(int error)
 
 static void accepted(int fd, const struct osmo_sockaddr *remote)
 {
-	static const struct io_stream_ops ops = { .frame = rx_frame, .closed = closed };
+	static const struct io_stream_ops ops = { .frame = rx_frame, .closed = closed, .postponed = postponed };
 	struct rc_ms *ms;
 
 	if (!rc_source_admits(remote)) {

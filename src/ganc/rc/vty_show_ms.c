@@ -90,13 +90,13 @@ static int list_matching(struct vty *vty, const struct rc_criterion *criterion)
 DEFUN(show_ms_imsi, show_ms_imsi_cmd, "show ms imsi IMSI", MS_HELP "All about one\nIts IMSI\n")
 {
 	const struct rc_ms *ms = rc_ms_find(argv[0]);
-	const struct rc_rejection *rejection;
+	const struct rc_rejection *rejection = NULL;
 
 	if (ms) {
 		rc_vty_hooks.show_handset(vty, ms);
 		return CMD_SUCCESS;
 	}
-	for (unsigned int age = 0; (rejection = rc_rejection_at(age)); age++) {
+	while ((rejection = rc_rejection_before(rejection))) {
 		if (!strcmp(rejection->imsi, argv[0]))
 			return vty_refuse(vty, "Not registered. Refused %s ago in %s: %s (rule %s%s%s)",
 					  app_vty_age(rejection->time_ms), rejection->procedure,

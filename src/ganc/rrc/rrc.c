@@ -18,6 +18,7 @@
 #include <osmocom/core/stats.h>
 
 #include <ganc/lcs/emergency.h>
+#include <ganc/rc/identity.h>
 
 #include "relocation.h"
 
@@ -198,6 +199,7 @@ static void rx_paging(struct cn_link *link, enum ranap_domain domain, const stru
 			       .rrc_paging = { GAN_SET_IF(paging->paging.has_cause, cause, paging->paging.cause) } };
 	struct rc_ms *ms = rc_ms_find(paging->imsi);
 
+	rc_identity_learn(domain == RANAP_CS ? RC_TMSI : RC_P_TMSI, paging->paging.tmsi, paging->imsi);
 	if (!ms || ms->mode != GAN_MODE_IU) {
 		RRC_COUNT(PAGING_UNKNOWN);
 		return;

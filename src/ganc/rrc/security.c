@@ -5,8 +5,14 @@
 #include <openssl/rand.h>
 
 #include <ganc/gan/mac.h>
+#include <ganc/lcs/emergency.h>
 
 #include "conn.h"
+
+static bool is_excused(const struct rrc_conn *conn)
+{
+	return conn->domain == RANAP_CS && lcs_emergency_excuses_identity(conn->ms);
+}
 
 /* Policy and paging go by the IMSI that registered, so the core must be serving that one. */
 void rrc_rx_common_id(struct rrc_conn *conn, const char *imsi)
@@ -14,7 +20,8 @@ void rrc_rx_common_id(struct rrc_conn *conn, const char *imsi)
 	if (!strcmp(imsi, conn->ms->who.imsi))
 		return;
 	RRC_COUNT(CONN_WRONG_IMSI);
-	rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "the core knows it by another IMSI");
+	if (!is_excused(conn))
+		rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "the core knows it by another IMSI");
 }
 
 static bool choose(uint8_t *chosen, const struct ranap_algorithms *permitted, uint8_t first_eight, uint8_t next_eight)
@@ -103,8 +110,10 @@ void rrc_rx_security_complete(struct rrc_conn *conn, const uint8_t mac[GAN_MAC_L
 
 	if (!gan_mac_matches(mac, security->key, sizeof(security->key), security->rand, conn->ms->who.imsi)) {
 		RRC_COUNT(SECURITY_BAD_MAC);
-		rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "its MAC is wrong");
-		return;
+		if (!is_excused(conn)) {
+			rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "its MAC is wrong");
+			return;
+		}
 	}
 	RRC_COUNT(SECURITY_COMPLETE);
 	security->is_set = true;

@@ -3,6 +3,7 @@
 #include <ganc/gan/l3.h>
 #include <ganc/lcs/emergency.h>
 #include <ganc/lcs/request.h>
+#include <ganc/rc/identity.h>
 
 #include "rab.h"
 
@@ -82,17 +83,26 @@ static void watch_for_answer(struct rrc_conn *conn, struct gan_octets l3)
 
 void rrc_rx_uplink_transfer(struct rrc_conn *conn, const struct gan_rrc_transfer *transfer)
 {
-	const struct gan_octets l3 = transfer->l3;
 	const struct ranap_location location = lcs_service_area(conn->ms);
-	const char *why = gan_l3_objection(l3, CN_MAX_MSG_LEN, !conn->cn);
+	uint8_t screened[RC_MAX_SCREENED_LEN];
+	struct gan_octets l3 = transfer->l3;
+	const char *why;
 
+	if (!rc_identity_screen(conn->ms, &l3, screened)) {
+		RRC_COUNT(CONN_WRONG_IMSI);
+		if (conn->domain == RANAP_PS || !conn->ms->emergency.is_calling)
+			rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "it speaks in another's name");
+		return;
+	}
+	why = gan_l3_objection(l3, CN_MAX_MSG_LEN, !conn->cn);
 	if (why) {
 		RRC_COUNT(L3_REFUSED);
 		LOGRRC(conn, LOGL_NOTICE, "not passing on a layer 3 message of %zu octets: %s", l3.len, why);
 		return;
 	}
-	if (conn->domain == RANAP_CS && lcs_emergency_watch(conn->ms, l3)) {
-		rrc_conn_fail(conn, RANAP_CAUSE_OPERATOR, "its emergency call is refused");
+	why = conn->domain == RANAP_CS ? lcs_emergency_watch(conn->ms, l3) : NULL;
+	if (why) {
+		rrc_conn_fail(conn, RANAP_CAUSE_OPERATOR, why);
 		return;
 	}
 	RRC_COUNT(L3_UPLINK);
@@ -108,6 +118,7 @@ void rrc_rx_uplink_transfer(struct rrc_conn *conn, const struct gan_rrc_transfer
 void rrc_rx_direct_transfer(struct rrc_conn *conn, struct gan_octets l3)
 {
 	RRC_COUNT(L3_DOWNLINK);
+	rc_identity_watch_downlink(conn->ms, l3);
 	if (conn->domain == RANAP_CS)
 		lcs_emergency_watch_downlink(conn->ms, l3);
 	watch_for_answer(conn, l3);

@@ -40,7 +40,7 @@ static void done(struct radius_client *client, void *user, const struct radius_m
 
 void segw_disconnect(const struct segw_tunnel *tunnel)
 {
-	const struct segw_report *report = &tunnel->report;
+	const struct radius_report *report = &tunnel->base.report;
 	struct radius_client *client;
 	struct radius_buf request;
 

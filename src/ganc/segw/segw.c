@@ -2,22 +2,23 @@
 /* The controller's view of the SEGW: which inner address belongs to which IMSI.
  *
  * The SEGW's RADIUS accounting comes through the AAA server, with the authenticated IMSI in Class. accounting.c
- * turns each record into a report, and tunnel.c keeps an entry for each inner address. GA-RC asks segw_check()
+ * hands each record to the table of lib/radius, and tunnel.c keeps our part of each entry. GA-RC asks segw_check()
  * before it lets a handset register.
  *
  * A tunnel admits its owner only while we can have missed no news of it. The AAA server numbers each unbroken run of
- * records with an epoch, and a tunnel of an earlier epoch is unconfirmed until it is reported again. When a tunnel
- * ends, or its address goes to another, a hook ends the registration. disconnect.c asks the SEGW to close a tunnel.
+ * records with an epoch, and a tunnel of an earlier epoch is unconfirmed until it is reported again. The AAA server
+ * does that at once when it, we, or the way between come back. When a tunnel ends, or its address goes to another, a
+ * hook ends the registration. disconnect.c asks the SEGW to close a tunnel.
  *
- * This layer owns the entries. One that has ended is kept for a while, so that a late record cannot revive it. */
+ * The table owns the entries, and this layer the sources. */
 #include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 
-#include <ganc/segw/segw.h>
+#include <ganc/segw/tunnel.h>
 
 struct segw_config segw_config = {
-	.tunnel_timeout_s = 200,
-	.max_tunnels = 200000,
+	.tunnel_timeout_s = RADIUS_DEFAULT_TUNNEL_TIMEOUT_S,
+	.max_tunnels = RADIUS_DEFAULT_MAX_TUNNELS,
 	.max_tunnels_per_imsi = 32,
 	.back_off_s = 15,
 };
@@ -31,7 +32,8 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[SEGW_CTR_TUNNEL_NO_ROOM] = { "tunnel:no_room", "Tunnels not learned because of max-tunnels" },
 	[SEGW_CTR_TUNNEL_TOO_MANY] = { "tunnel:too_many", "Tunnels closed because of max-tunnels-per-imsi" },
 	[SEGW_CTR_ACCOUNTING_UNUSABLE] = { "accounting:unusable", "Records without an address, or an IMSI in Class" },
-	[SEGW_CTR_ACCOUNTING_STALE] = { "accounting:stale", "Records that came after their tunnel had ended" },
+	[SEGW_CTR_ACCOUNTING_STALE] = { "accounting:stale",
+					"Records that came after their tunnel had ended or been replaced" },
 	[SEGW_CTR_BINDING_UNKNOWN] = { "binding:unknown", "Handsets told to come back, as their tunnel is not known" },
 	[SEGW_CTR_BINDING_WRONG_IMSI] = { "binding:wrong_imsi", "Handsets that gave another IMSI than their tunnel's" },
 	[SEGW_CTR_DISCONNECT_DONE] = { "disconnect:done", "Requests to close a tunnel that a gateway carried out" },
@@ -71,4 +73,5 @@ void segw_init(void *ctx, const struct segw_hooks *hooks)
 	stats = osmo_stat_item_group_alloc(segw_ctx, &stat_group, 0);
 	OSMO_ASSERT(segw_counters && stats);
 	segw_tunnel_gauge = osmo_stat_item_group_get_item(stats, 0);
+	segw_tunnels_init();
 }

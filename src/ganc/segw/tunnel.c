@@ -2,143 +2,71 @@
 #include <string.h>
 
 #include <osmocom/core/hashtable.h>
-#include <osmocom/core/talloc.h>
 
 #include <ganc/io/hash.h>
 
 #include "disconnect.h"
 
-/* Longer than a gateway and the AAA server together go on repeating a record. */
-#define ENDED_MS 40000
-
 const struct value_string segw_tunnel_state_names[] = {
 	{ SEGW_TUNNEL_OPEN, "open" },
 	{ SEGW_TUNNEL_UNCONFIRMED, "unconfirmed" },
 	{ SEGW_TUNNEL_CLOSING, "closing" },
-	{ SEGW_TUNNEL_ENDED, "ended" },
 	{ 0 },
 };
 
-LLIST_HEAD(segw_tunnels);
-static LLIST_HEAD(ended); /* the oldest first */
-static DEFINE_HASHTABLE(tunnels_by_inner, 16);
 static DEFINE_HASHTABLE(tunnels_by_imsi, 16);
-static unsigned int entry_count;
+static const struct segw_source *source_of_record;
 
-#define for_each_at(tunnel, addr)                                                    \
-	hash_for_each_possible(tunnels_by_inner, tunnel, by_inner, io_ip_hash(addr)) \
-		if (io_ip_equal(&(tunnel)->report.inner, addr))
+static struct segw_tunnel *tunnel_of(struct radius_tunnel *base)
+{
+	return base ? container_of(base, struct segw_tunnel, base) : NULL;
+}
 
 struct segw_tunnel *segw_tunnel_find(const struct osmo_sockaddr *inner)
 {
-	struct segw_tunnel *tunnel;
-
-	for_each_at(tunnel, inner) {
-		if (tunnel->state != SEGW_TUNNEL_ENDED)
-			return tunnel;
-	}
-	return NULL;
-}
-
-/* It may have ended. */
-static struct segw_tunnel *find_session(const struct segw_report *report)
-{
-	struct segw_tunnel *tunnel;
-
-	for_each_at(tunnel, &report->inner) {
-		const struct radius_attr *session = &tunnel->report.session;
-
-		if (session->len == report->session.len && !memcmp(session->data, report->session.data, session->len))
-			return tunnel;
-	}
-	return NULL;
+	return tunnel_of(radius_tunnel_at(inner));
 }
 
 enum segw_tunnel_state segw_tunnel_state(const struct segw_tunnel *tunnel)
 {
-	const struct segw_source *source = tunnel->report.source;
+	const struct segw_source *source = tunnel->source;
 
 	if (tunnel->state == SEGW_TUNNEL_OPEN && source->has_epoch &&
-	    (tunnel->epoch != source->epoch || io_now_ms() - source->heard_at_ms > RADIUS_EPOCH_LEASE_MS))
+	    (tunnel->base.report.epoch != source->epoch || io_now_ms() - source->heard_at_ms > RADIUS_EPOCH_LEASE_MS))
 		return SEGW_TUNNEL_UNCONFIRMED;
 	return tunnel->state;
 }
 
-static void forget(struct segw_tunnel *tunnel)
+/* A subscriber who has authenticated anew, and kept the address, stays registered. */
+static void ending(struct radius_tunnel *base, enum radius_ending how, const struct radius_report *report)
 {
-	if (tunnel->state != SEGW_TUNNEL_ENDED)
-		osmo_stat_item_dec(segw_tunnel_gauge, 1);
-	io_timer_stop(&tunnel->timer);
-	hash_del(&tunnel->by_inner);
-	hash_del(&tunnel->by_imsi);
-	llist_del(&tunnel->entry);
-	talloc_free(tunnel);
-	entry_count--;
-}
+	static const struct {
+		enum segw_counter counter;
+		const char *reason;
+	} endings[] = {
+		[RADIUS_STOPPED] = { SEGW_CTR_TUNNEL_STOPPED, "its tunnel was closed" },
+		[RADIUS_GATEWAY_RESTARTED] = { SEGW_CTR_TUNNEL_STOPPED, "its gateway restarted" },
+		[RADIUS_REPLACED] = { SEGW_CTR_TUNNEL_REPLACED, "its address went to another tunnel" },
+		[RADIUS_EXPIRED] = { SEGW_CTR_TUNNEL_EXPIRED },
+	};
+	struct segw_tunnel *tunnel = tunnel_of(base);
 
-/* Without a reason, the handset stays registered. */
-static void end(struct segw_tunnel *tunnel, const char *reason)
-{
-	tunnel->state = SEGW_TUNNEL_ENDED;
+	rate_ctr_inc2(segw_counters, endings[how].counter);
 	osmo_stat_item_dec(segw_tunnel_gauge, 1);
 	hash_del(&tunnel->by_imsi);
-	llist_move_tail(&tunnel->entry, &ended);
-	io_timer_start(&tunnel->timer, ENDED_MS);
-	if (!reason || !tunnel->report.imsi[0])
+	if (how == RADIUS_EXPIRED || (how == RADIUS_REPLACED && !strcmp(base->report.imsi, report->imsi)))
 		return;
-	io_log_subscriber(tunnel->report.imsi);
+	io_log_subscriber(base->report.imsi);
 	LOGTUNNEL(tunnel, LOGL_INFO, "has ended");
-	segw_hooks.revoked(tunnel->report.imsi, &tunnel->report.inner, reason);
-}
-
-static void await_next_record(struct segw_tunnel *tunnel)
-{
-	io_timer_start(&tunnel->timer, segw_config.tunnel_timeout_s * IO_MS_PER_S);
+	segw_hooks.revoked(base->report.imsi, &base->report.inner, endings[how].reason);
 }
 
 /* A handset that keeps its registration alive still has its tunnel, and the silence is the AAA server's. The entry
  * stays, so that the registration ends when the address goes to another. */
-static void timer_expired(struct io_timer *timer)
+static bool keeps(struct radius_tunnel *base)
 {
-	struct segw_tunnel *tunnel = container_of(timer, struct segw_tunnel, timer);
-	bool has_ended = tunnel->state == SEGW_TUNNEL_ENDED;
-
-	if (!has_ended && segw_hooks.in_use(tunnel->report.imsi, &tunnel->report.inner)) {
-		tunnel->state = SEGW_TUNNEL_UNCONFIRMED;
-		await_next_record(tunnel);
-		return;
-	}
-	if (!has_ended)
-		SEGW_COUNT(TUNNEL_EXPIRED);
-	forget(tunnel);
-}
-
-static void keep_value(struct segw_tunnel *tunnel, struct radius_attr *attr)
-{
-	if (attr->data)
-		attr->data = talloc_memdup(tunnel, attr->data, attr->len);
-}
-
-static struct segw_tunnel *create(const struct segw_report *report)
-{
-	struct segw_tunnel *tunnel;
-
-	if (entry_count >= segw_config.max_tunnels && !llist_empty(&ended))
-		forget(llist_first_entry(&ended, struct segw_tunnel, entry));
-	else if (entry_count >= segw_config.max_tunnels)
-		return NULL;
-	tunnel = talloc(segw_ctx, struct segw_tunnel);
-	OSMO_ASSERT(tunnel);
-	*tunnel = (struct segw_tunnel){ .report = *report,
-					.known_since_ms = io_now_ms(),
-					.timer.expired = timer_expired };
-	keep_value(tunnel, &tunnel->report.session);
-	keep_value(tunnel, &tunnel->report.user);
-	hash_add(tunnels_by_inner, &tunnel->by_inner, io_ip_hash(&report->inner));
-	llist_add_tail(&tunnel->entry, &segw_tunnels);
-	osmo_stat_item_inc(segw_tunnel_gauge, 1);
-	entry_count++;
-	return tunnel;
+	tunnel_of(base)->state = OSMO_MAX(tunnel_of(base)->state, SEGW_TUNNEL_UNCONFIRMED);
+	return segw_hooks.in_use(base->report.imsi, &base->report.inner);
 }
 
 /* The gateway knows only claimed identities, and would let one SIM take the whole pool. */
@@ -148,7 +76,7 @@ static void limit_tunnels_of(const char *imsi)
 	unsigned int count = 0;
 
 	hash_for_each_possible(tunnels_by_imsi, tunnel, by_imsi, io_hash_str(imsi)) {
-		if (!strcmp(tunnel->report.imsi, imsi)) {
+		if (!strcmp(tunnel->base.report.imsi, imsi)) {
 			oldest = tunnel;
 			count++;
 		}
@@ -159,91 +87,82 @@ static void limit_tunnels_of(const char *imsi)
 	}
 }
 
-/* Whoever had the address has lost it, even if the record does not tell who has it now. */
-static struct segw_tunnel *learn(const struct segw_report *report)
+static void opened(struct segw_tunnel *tunnel)
 {
-	struct segw_tunnel *tunnel = segw_tunnel_find(&report->inner);
+	const char *imsi = tunnel->base.report.imsi;
 
-	if (tunnel) {
-		SEGW_COUNT(TUNNEL_REPLACED);
-		end(tunnel,
-		    strcmp(tunnel->report.imsi, report->imsi) != 0 ? "its address went to another tunnel" : NULL);
-	}
-	if (!report->imsi[0]) {
+	SEGW_COUNT(TUNNEL_OPENED);
+	osmo_stat_item_inc(segw_tunnel_gauge, 1);
+	io_log_subscriber(imsi);
+	LOGTUNNEL(tunnel, LOGL_INFO, "is open");
+	hash_add(tunnels_by_imsi, &tunnel->by_imsi, io_hash_str(imsi));
+	limit_tunnels_of(imsi);
+}
+
+static void reported(const struct radius_report *report, enum radius_outcome outcome, struct radius_tunnel *base)
+{
+	struct segw_tunnel *tunnel = tunnel_of(base);
+
+	switch (outcome) {
+	case RADIUS_OPENED:
+		tunnel->source = source_of_record;
+		opened(tunnel);
+		break;
+	case RADIUS_CONFIRMED:
+		tunnel->source = source_of_record;
+		if (tunnel->state == SEGW_TUNNEL_UNCONFIRMED)
+			tunnel->state = SEGW_TUNNEL_OPEN;
+		break;
+	case RADIUS_STALE:
+		SEGW_COUNT(ACCOUNTING_STALE);
+		break;
+	case RADIUS_UNUSABLE:
+		SEGW_COUNT(ACCOUNTING_UNUSABLE);
+		LOG_LIMITED(DSEGW, LOGL_NOTICE, "Ignoring a record from %s: it lacks a status, a session or an address",
+			    io_ip_str(&report->sender));
+		break;
+	case RADIUS_NO_IMSI:
 		SEGW_COUNT(ACCOUNTING_UNUSABLE);
 		LOG_LIMITED(DSEGW, LOGL_ERROR, "The record for %s has no IMSI in Class; is accounting_send_class set?",
 			    io_ip_str(&report->inner));
-		return NULL;
-	}
-	tunnel = create(report);
-	if (!tunnel) {
+		break;
+	case RADIUS_NO_ROOM:
 		SEGW_COUNT(TUNNEL_NO_ROOM);
 		LOG_LIMITED(DSEGW, LOGL_ERROR, "%s: no room for its tunnel: max-tunnels is reached", report->imsi);
-		return NULL;
-	}
-	SEGW_COUNT(TUNNEL_OPENED);
-	io_log_subscriber(report->imsi);
-	LOGTUNNEL(tunnel, LOGL_INFO, "is open");
-	hash_add(tunnels_by_imsi, &tunnel->by_imsi, io_hash_str(report->imsi));
-	limit_tunnels_of(report->imsi);
-	return tunnel;
-}
-
-void segw_tunnel_reported(const struct segw_report *report)
-{
-	struct segw_tunnel *tunnel = find_session(report);
-
-	if (tunnel && tunnel->state == SEGW_TUNNEL_ENDED) {
-		SEGW_COUNT(ACCOUNTING_STALE);
-		return;
-	}
-	/* A gateway that has restarted may give an old session's name to a new one. */
-	if (!tunnel || strcmp(tunnel->report.imsi, report->imsi) != 0)
-		tunnel = learn(report);
-	if (!tunnel)
-		return;
-	if (tunnel->state == SEGW_TUNNEL_UNCONFIRMED)
-		tunnel->state = SEGW_TUNNEL_OPEN;
-	tunnel->report.source = report->source;
-	tunnel->report.outer = report->outer;
-	tunnel->epoch = report->source->epoch;
-	await_next_record(tunnel);
-}
-
-void segw_tunnel_stopped(const struct segw_report *report)
-{
-	struct segw_tunnel *tunnel = find_session(report);
-
-	if (!tunnel) {
-		/* It may have overtaken its Start. */
-		tunnel = create(report);
-		if (tunnel)
-			end(tunnel, NULL);
-	} else if (tunnel->state != SEGW_TUNNEL_ENDED) {
-		SEGW_COUNT(TUNNEL_STOPPED);
-		end(tunnel, "its tunnel was closed");
+		break;
+	default:
+		break;
 	}
 }
 
-void segw_gateway_restarted(const struct segw_report *report)
+void segw_tunnels_rx_record(const struct radius_msg *record, const struct segw_source *source)
 {
-	struct segw_tunnel *tunnel, *next;
-
-	llist_for_each_entry_safe(tunnel, next, &segw_tunnels, entry) {
-		if (tunnel->report.source != report->source ||
-		    (io_addr_is_set(&report->gateway) && !io_ip_equal(&tunnel->report.gateway, &report->gateway)))
-			continue;
-		SEGW_COUNT(TUNNEL_STOPPED);
-		end(tunnel, "its gateway restarted");
-	}
+	source_of_record = source;
+	radius_tunnels_rx_record(record, &source->ip);
 }
 
 void segw_tunnel_close(struct segw_tunnel *tunnel, const char *reason)
 {
+	const struct radius_report *report = &tunnel->base.report;
+
 	tunnel->state = SEGW_TUNNEL_CLOSING;
 	hash_del(&tunnel->by_imsi);
-	io_log_subscriber(tunnel->report.imsi);
+	io_log_subscriber(report->imsi);
 	LOGTUNNEL(tunnel, LOGL_NOTICE, "is to be closed: %s", reason);
-	segw_hooks.revoked(tunnel->report.imsi, &tunnel->report.inner, reason);
+	segw_hooks.revoked(report->imsi, &report->inner, reason);
 	segw_disconnect(tunnel);
+}
+
+void segw_tunnels_init(void)
+{
+	static const struct radius_tunnel_user user = {
+		.size = sizeof(struct segw_tunnel),
+		.max_tunnels = &segw_config.max_tunnels,
+		.timeout_s = &segw_config.tunnel_timeout_s,
+		.reported = reported,
+		.ending = ending,
+		.keeps = keeps,
+	};
+
+	radius_tunnels_init(segw_ctx, &user);
 }

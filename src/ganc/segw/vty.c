@@ -82,7 +82,7 @@ DEFUN_USRATTR(no_trusted, no_trusted_cmd, ON_RESTART, "no trusted-network", NO_S
 
 static const char *outer_str(const struct segw_tunnel *tunnel)
 {
-	return io_addr_is_set(&tunnel->report.outer) ? osmo_sockaddr_to_str(&tunnel->report.outer) : "-";
+	return io_addr_is_set(&tunnel->base.report.outer) ? osmo_sockaddr_to_str(&tunnel->base.report.outer) : "-";
 }
 
 static const char *state_str(const struct segw_tunnel *tunnel)
@@ -97,14 +97,14 @@ DEFUN(show_tunnels, show_tunnels_cmd, "show tunnels [IMSI]",
 	unsigned int count = 0;
 
 	vty_line(vty, ROW_FORMAT, "IMSI", "Inner address", "Public address", "State", "Registered", "Known for");
-	llist_for_each_entry(tunnel, &segw_tunnels, entry) {
-		const struct segw_report *report = &tunnel->report;
+	segw_for_each_tunnel(tunnel) {
+		const struct radius_report *report = &tunnel->base.report;
 
 		if (argc && strcmp(report->imsi, argv[0]) != 0)
 			continue;
 		vty_line(vty, ROW_FORMAT, report->imsi, io_ip_str(&report->inner), outer_str(tunnel), state_str(tunnel),
 			 segw_hooks.in_use(report->imsi, &report->inner) ? "yes" : "no",
-			 app_vty_age(tunnel->known_since_ms));
+			 app_vty_age(tunnel->base.known_since_ms));
 		count++;
 	}
 	vty_line(vty, "Tunnels: %u", count);
@@ -120,8 +120,8 @@ DEFUN(close_tunnel, close_tunnel_cmd, "tunnel IMSI-OR-ADDRESS close",
 	bool found = false;
 
 	io_addr_parse(&inner, argv[0], 0);
-	llist_for_each_entry(tunnel, &segw_tunnels, entry) {
-		if (strcmp(tunnel->report.imsi, argv[0]) != 0 && !io_ip_equal(&tunnel->report.inner, &inner))
+	segw_for_each_tunnel(tunnel) {
+		if (strcmp(tunnel->base.report.imsi, argv[0]) != 0 && !io_ip_equal(&tunnel->base.report.inner, &inner))
 			continue;
 		segw_tunnel_close(tunnel, "the operator closed its tunnel");
 		found = true;

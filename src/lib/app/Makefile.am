@@ -8,6 +8,7 @@ noinst_LIBRARIES += %D%/libapp.a
 	%D%/options.c \
 	%D%/vty.c \
 	%D%/vty_intercept.c \
+	%D%/vty_masked.c \
 	%D%/vty_radius.c \
 	%D%/vty_setting.c
 noinst_HEADERS += \

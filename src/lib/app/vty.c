@@ -92,6 +92,7 @@ void app_vty_init(void *ctx, struct vty_app_info *info)
 	osmo_stats_vty_add_cmds();
 	osmo_cpu_sched_vty_init(ctx);
 	ctrl_vty_init(ctx);
+	app_vty_masked_init();
 	install_element_ve(&filter_imsi_cmd);
 	install_element_ve(&no_filter_imsi_cmd);
 }

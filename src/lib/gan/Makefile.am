@@ -9,6 +9,7 @@ noinst_LIBRARIES += %D%/libgan.a
 	%D%/fields.c \
 	%D%/ies.c \
 	%D%/l3.c \
+	%D%/llc.c \
 	%D%/mac.c \
 	%D%/messages_csr.c \
 	%D%/messages_psr.c \
@@ -26,6 +27,7 @@ noinst_LIBRARIES += %D%/libgan.a
 noinst_HEADERS += \
 	%D%/uper.h \
 	include/ganc/gan/bits.h \
+	include/ganc/gan/llc.h \
 	include/ganc/gan/schema.h \
 	include/ganc/gan/utran.h
 

@@ -6,8 +6,6 @@
 
 #include <ganc/gan/position.h>
 
-#define EARTH_RADIUS_M 6371000.0
-#define RADIANS_PER_UDEG (M_PI / 180e6)
 #define POINT_LEN 6
 #define MAX_UNCERTAINTY_CODE 127
 #define INNER_RADIUS_UNIT_M 5
@@ -15,11 +13,11 @@
 /* The haversine formula. */
 double gan_distance_m(struct gan_position a, struct gan_position b)
 {
-	double north = sin((b.latitude_udeg - a.latitude_udeg) * RADIANS_PER_UDEG / 2);
-	double east = sin((b.longitude_udeg - a.longitude_udeg) * RADIANS_PER_UDEG / 2);
-	double narrowing = cos(a.latitude_udeg * RADIANS_PER_UDEG) * cos(b.latitude_udeg * RADIANS_PER_UDEG);
+	double north = sin((b.latitude_udeg - a.latitude_udeg) * GAN_RADIANS_PER_UDEG / 2);
+	double east = sin((b.longitude_udeg - a.longitude_udeg) * GAN_RADIANS_PER_UDEG / 2);
+	double narrowing = cos(a.latitude_udeg * GAN_RADIANS_PER_UDEG) * cos(b.latitude_udeg * GAN_RADIANS_PER_UDEG);
 
-	return 2 * EARTH_RADIUS_M * asin(sqrt(fmin(1, north * north + narrowing * east * east)));
+	return 2 * GAN_EARTH_RADIUS_M * asin(sqrt(fmin(1, north * north + narrowing * east * east)));
 }
 
 static struct gan_position point_at(const uint8_t *data)

@@ -10,6 +10,7 @@ noinst_LIBRARIES += %D%/libio.a
 	%D%/pause.c \
 	%D%/rate.c \
 	%D%/rendezvous.c \
+	%D%/shared_list.c \
 	%D%/socket.c \
 	%D%/stream.c \
 	%D%/timer.c \
@@ -24,6 +25,7 @@ noinst_HEADERS += \
 	include/ganc/io/pause.h \
 	include/ganc/io/rate.h \
 	include/ganc/io/rendezvous.h \
+	include/ganc/io/shared_list.h \
 	include/ganc/io/socket.h \
 	include/ganc/io/stream.h \
 	include/ganc/io/timer.h \

@@ -3,7 +3,8 @@
  *
  * Osmocom's loop costs time for each socket. So handset and media sockets live in one epoll set, which that loop
  * sees as one descriptor. A pass fetches a bounded number of events, calls each io_fd, and then runs the queued
- * tasks. Sending is such a task: what stream.c and udp.c were given during the pass leaves together. Under load,
+ * tasks. Sending is such a task: what udp.c was given during the pass leaves together. stream.c also bounds the
+ * frames of a pass, so that no flood of signalling holds up speech. Under load,
  * pause.c rests between turns for up to 1 ms, so that input gathers into batches.
  *
  * Timers are on a wheel with 50 ms steps (timer.c), and cost no allocation. They run on the monotonic clock, on

@@ -8,6 +8,7 @@ noinst_LIBRARIES += %D%/libmedia.a
 	%D%/format.c \
 	%D%/iuup.c \
 	%D%/iuup_control.c \
+	%D%/late.c \
 	%D%/leg.c \
 	%D%/media.c \
 	%D%/multirate.c \
@@ -24,6 +25,7 @@ noinst_HEADERS += \
 	%D%/admission.h \
 	%D%/converter.h \
 	%D%/iuup_internal.h \
+	%D%/late.h \
 	%D%/port.h \
 	%D%/relay.h \
 	%D%/rtcp.h \

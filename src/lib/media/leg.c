@@ -5,6 +5,7 @@
 
 #include <ganc/io/log.h>
 
+#include "late.h"
 #include "port.h"
 
 static DEFINE_HASHTABLE(legs_by_source, 15);
@@ -63,7 +64,9 @@ struct media_leg *media_leg_find(const struct media_port *port, const struct osm
 	if (leg)
 		return leg;
 	leg = only_leg_of(port, source);
-	return leg && !leg->symmetric ? leg : NULL;
+	if (!leg || leg->symmetric)
+		return NULL;
+	return io_addr_port(source) == leg->source_port || !media_late_may_come(&port->udp.local, source) ? leg : NULL;
 }
 
 struct media_leg *media_leg_of_rtcp(const struct media_port *port, const struct osmo_sockaddr *source)
@@ -76,6 +79,8 @@ struct media_leg *media_leg_of_rtcp(const struct media_port *port, const struct 
 struct media_leg *media_leg_open(enum media_side side, const struct osmo_sockaddr *peer_ip,
 				 const struct osmo_sockaddr *default_ip)
 {
+	bool by_ip = side == MEDIA_UP || media_config.port_per_call;
+	const struct osmo_sockaddr any_port = io_addr_with_port(peer_ip, 0);
 	struct osmo_sockaddr ip = media_config.side[side].ip;
 	struct media_port *port;
 	struct media_leg *leg;
@@ -89,14 +94,14 @@ struct media_leg *media_leg_open(enum media_side side, const struct osmo_sockadd
 			return NULL;
 		}
 	}
-	port = media_port_get(side, &ip, peer_ip);
+	port = media_port_get(side, &ip, by_ip ? &any_port : peer_ip);
 	if (!port)
 		return NULL;
 
 	leg = talloc(media_ctx, struct media_leg);
 	OSMO_ASSERT(leg);
-	*leg = (struct media_leg){ .port = port, .peer = io_addr_with_port(peer_ip, 0) };
-	if (side == MEDIA_UP || media_config.port_per_call)
+	*leg = (struct media_leg){ .port = port, .peer = any_port };
+	if (by_ip)
 		hash_add(legs_by_ip, &leg->by_ip, ip_key(port, peer_ip));
 	osmo_stat_item_inc(MEDIA_STAT(LEGS), 1);
 	return leg;
@@ -129,8 +134,12 @@ void media_leg_send(struct media_leg *leg, const uint8_t *packet, size_t len)
 
 void media_leg_close(struct media_leg *leg)
 {
+	struct osmo_sockaddr source;
+
 	if (!leg)
 		return;
+	source = io_addr_with_port(&leg->peer, leg->source_port ?: io_addr_port(&leg->peer));
+	media_late_expect(media_leg_local(leg), &source);
 	hash_del(&leg->by_source);
 	hash_del(&leg->by_ip);
 	media_port_put(leg->port);

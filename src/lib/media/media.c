@@ -6,8 +6,8 @@
  * sockets (port.c), which are read and written in batches.
  *
  * A packet finds its leg by its socket, source address and port (leg.c). A handset need not send from the port that
- * it receives on, so on Up its address alone serves, and calls from one address get different sockets. relay.c then
- * takes one of three ways:
+ * it receives on, so on Up its address alone serves, and calls from one address get different sockets, also for a while
+ * after one has ended (late.c). relay.c then takes one of three ways:
  *
  *   copied     both legs have the same format, and only the payload type changes
  *   repacked   format.c -> sequencer.c -> sender.c, or iuup.c towards an Iu core
@@ -27,6 +27,7 @@
 #include <ganc/media/media.h>
 
 #include "converter.h"
+#include "late.h"
 #include "rtcp.h"
 
 /* TS 48.103 5.4.2.2 fixes the payload types of A over IP. */
@@ -125,6 +126,7 @@ void media_init(void *ctx)
 	media_stats = osmo_stat_item_group_alloc(media_ctx, &stat_group, 0);
 	OSMO_ASSERT(media_counters && media_stats);
 	osmo_tdefs_reset(media_timers);
+	media_late_init(ctx);
 	media_rtcp_init();
 }
 

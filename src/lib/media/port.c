@@ -7,6 +7,7 @@
 
 #include <ganc/io/log.h>
 
+#include "late.h"
 #include "port.h"
 #include "rtcp.h"
 
@@ -65,33 +66,54 @@ static struct media_port *open_port(enum media_side side, const struct osmo_sock
 	return port;
 }
 
-/* Shared ports are filled from the start of the range. A port of a call's own is taken in turn, so that the late
- * packets of one call do not reach the next. */
-struct media_port *media_port_get(enum media_side side, const struct osmo_sockaddr *ip,
-				  const struct osmo_sockaddr *peer_ip)
+/* How a port suits a new leg, the best first. */
+enum fitness {
+	UNUSED_BY_PEER,
+	JUST_LEFT_BY_PEER,
+	IN_USE_BY_PEER,
+};
+
+static enum fitness fitness_of(const struct media_port *port, const struct osmo_sockaddr *local,
+			       const struct osmo_sockaddr *peer)
+{
+	if (port && media_port_serves_ip(port, peer))
+		return IN_USE_BY_PEER;
+	return media_late_may_come(local, peer) ? JUST_LEFT_BY_PEER : UNUSED_BY_PEER;
+}
+
+/* Shared ports are filled from the start of the range. A port of a call's own is taken in turn. */
+static struct media_port *first_port(enum media_side side, const struct osmo_sockaddr *ip,
+				     const struct osmo_sockaddr *peer, enum fitness worst, int *error)
 {
 	static unsigned int turn;
 	const struct media_side_config *config = &media_config.side[side];
 	unsigned int count = (config->last_port - config->first_port) / PORT_STEP + 1;
 	bool is_own = side == MEDIA_CORE && media_config.port_per_call;
-	struct media_port *chosen = NULL, *crowded = NULL;
-	int error = EADDRINUSE;
 
-	for (unsigned int i = 0; i < count && !chosen && error == EADDRINUSE; i++) {
+	for (unsigned int i = 0; i < count; i++) {
 		unsigned int index = is_own ? turn++ % count : i;
 		struct osmo_sockaddr local = io_addr_with_port(ip, config->first_port + index * PORT_STEP);
 		struct media_port *port = find_port(&local);
 
-		if (!port)
-			chosen = open_port(side, &local, &error);
-		else if (port->side != side || is_own)
+		if ((port && (port->side != side || is_own)) || fitness_of(port, &local, peer) > worst)
 			continue;
-		else if (!media_port_serves_ip(port, peer_ip))
-			chosen = port;
-		else if (!crowded)
-			crowded = port;
+		if (!port && *error == EADDRINUSE)
+			port = open_port(side, &local, error);
+		if (port)
+			return port;
 	}
-	chosen = chosen ?: crowded;
+	return NULL;
+}
+
+struct media_port *media_port_get(enum media_side side, const struct osmo_sockaddr *ip,
+				  const struct osmo_sockaddr *peer)
+{
+	const struct media_side_config *config = &media_config.side[side];
+	struct media_port *chosen = NULL;
+	int error = EADDRINUSE;
+
+	for (enum fitness worst = UNUSED_BY_PEER; worst <= IN_USE_BY_PEER && !chosen; worst++)
+		chosen = first_port(side, ip, peer, worst, &error);
 	if (!chosen) {
 		MEDIA_COUNT(NO_PORT);
 		LOG_LIMITED(DMEDIA, LOGL_ERROR, "No RTP port on %s from %u to %u: %s", io_ip_str(ip),

@@ -13,9 +13,9 @@ struct media_port {
 	unsigned int legs;
 };
 
-/* port.c */
+/* port.c. `peer` has port 0 if its packets may come from any. */
 struct media_port *media_port_get(enum media_side side, const struct osmo_sockaddr *ip,
-				  const struct osmo_sockaddr *peer_ip);
+				  const struct osmo_sockaddr *peer);
 void media_port_put(struct media_port *port);
 
 /* leg.c */

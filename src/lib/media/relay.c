@@ -174,7 +174,8 @@ static struct media_leg *admit(const struct media_port *port, const struct osmo_
 	} else if (port->side == MEDIA_UP && rate && !io_rate_allows(&leg->packet_rate, rate, BURST_S * rate)) {
 		MEDIA_COUNT(OVER_RATE);
 	} else {
-		leg->symmetric = leg->symmetric || io_addr_port(source) == io_addr_port(&leg->peer);
+		leg->source_port = io_addr_port(source);
+		leg->symmetric = leg->symmetric || leg->source_port == io_addr_port(&leg->peer);
 		return leg;
 	}
 	return NULL;

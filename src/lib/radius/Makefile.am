@@ -4,9 +4,13 @@ noinst_LIBRARIES += %D%/libradius.a
 	%D%/client.c \
 	%D%/packet.c \
 	%D%/peer.c \
-	%D%/server.c
+	%D%/report.c \
+	%D%/server.c \
+	%D%/tunnel.c
 noinst_HEADERS += \
 	include/ganc/radius/client.h \
 	include/ganc/radius/packet.h \
 	include/ganc/radius/peer.h \
-	include/ganc/radius/server.h
+	include/ganc/radius/report.h \
+	include/ganc/radius/server.h \
+	include/ganc/radius/tunnel.h

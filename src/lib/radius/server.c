@@ -10,7 +10,10 @@
  * user.
  *
  * A client (client.c) has up to 256 requests in flight, one for each identifier, and a bounded queue behind them. It
- * copies a request, repeats it each second, and calls its user back exactly once: with the response, or with none. */
+ * copies a request, repeats it each second, and calls its user back exactly once: with the response, or with none.
+ *
+ * report.c reads what an accounting record says about a tunnel, and tunnel.c keeps the table that follows from those.
+ * The table owns its entries, and tells its user of each that opens or ends. */
 #include <string.h>
 
 #include <osmocom/core/hashtable.h>

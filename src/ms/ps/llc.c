@@ -2,16 +2,11 @@
 /* LLC frames (TS 44.064). TCP and GA-PSR's sequence numbers let no frame through twice, so N(U) is not checked. */
 #include <osmocom/core/bits.h>
 
+#include <ganc/gan/llc.h>
+
 #include "../ms.h"
 
-#define FCS_LEN 3
-#define FCS_MASK 0xffffff
-/* 5.5, with the highest power in the lowest bit */
-#define FCS_POLYNOMIAL 0xad85dd
-#define UI_HEADER_LEN 3
-#define MAX_FRAME_LEN (UI_HEADER_LEN + MS_LLC_MAX_INFO_LEN + FCS_LEN)
-/* N202: how much of the information the FCS covers in unprotected mode */
-#define ALWAYS_PROTECTED_LEN 4
+#define MAX_FRAME_LEN (GAN_LLC_UI_HEADER_LEN + MS_LLC_MAX_INFO_LEN + GAN_LLC_FCS_LEN)
 #define DEFAULT_INFO_LEN 500
 #define MIN_INFO_LEN 140
 #define XID_SHORT_MAX_LEN 3
@@ -28,34 +23,13 @@ enum { U_DM = 0x1, U_DISC = 0x4, U_SABM = 0x7, U_XID = 0xb };
 /* 6.4.1.6 */
 enum { XID_VERSION = 0, XID_N201_U = 5, XID_LAYER3 = 11, XID_RESET = 12 };
 
-static uint32_t fcs_table[256];
-
-__attribute__((constructor)) static void fill_fcs_table(void)
-{
-	for (uint32_t octet = 0; octet < ARRAY_SIZE(fcs_table); octet++) {
-		uint32_t remainder = octet;
-
-		for (int bit = 0; bit < 8; bit++)
-			remainder = remainder >> 1 ^ (remainder & 1 ? FCS_POLYNOMIAL : 0);
-		fcs_table[octet] = remainder;
-	}
-}
-
-static uint32_t fcs_of(const uint8_t *data, size_t len)
-{
-	uint32_t remainder = FCS_MASK;
-
-	while (len--)
-		remainder = remainder >> 8 ^ fcs_table[(uint8_t)(remainder ^ *data++)];
-	return remainder ^ FCS_MASK;
-}
-
 static void send_frame(struct ms *ms, uint8_t sapi, struct gan_writer *out)
 {
-	uint8_t fcs[FCS_LEN];
+	uint8_t fcs[GAN_LLC_FCS_LEN];
 
-	osmo_store32le_ext(fcs_of(out->data, gan_octets_written(out)), fcs, FCS_LEN);
-	gan_write_octets(out, fcs, FCS_LEN);
+	osmo_store32le_ext(gan_llc_fcs((struct gan_octets){ out->data, gan_octets_written(out) }), fcs,
+			   GAN_LLC_FCS_LEN);
+	gan_write_octets(out, fcs, GAN_LLC_FCS_LEN);
 	if (out->failed)
 		return;
 	if (ms_sapi_is_for_user_data(sapi))
@@ -172,23 +146,23 @@ static void rx_command(struct ms *ms, uint8_t sapi, struct gan_reader in)
 
 void ms_llc_rx(struct ms *ms, uint32_t tlli, struct gan_octets frame)
 {
-	struct gan_reader in = { .data = frame.data, .len = frame.len > FCS_LEN ? frame.len - FCS_LEN : 0 };
+	struct gan_reader in = { .data = frame.data,
+				 .len = frame.len > GAN_LLC_FCS_LEN ? frame.len - GAN_LLC_FCS_LEN : 0 };
 	bool is_foreign_protocol = gan_read_bits(&in, 1);
 	bool is_command = gan_read_bits(&in, 1);
 	uint8_t sapi = gan_read_bits(&in, 6) % MS_SAPI_COUNT;
 	uint8_t format = gan_read_bits(&in, 3);
-	size_t covered = in.len;
 	bool is_ciphered = false;
 
 	if (format == FORMAT_UI) {
 		gan_read_bits(&in, 2 + 9);
 		is_ciphered = gan_read_bits(&in, 1);
-		if (!gan_read_bits(&in, 1))
-			covered = OSMO_MIN(covered, UI_HEADER_LEN + ALWAYS_PROTECTED_LEN);
+		gan_read_bits(&in, 1);
 	}
 	/* 5.8 */
 	if (in.failed || is_foreign_protocol || is_ciphered || !ms_llc_is_own_tlli(ms, tlli) ||
-	    fcs_of(frame.data, covered) != osmo_load32le_ext(frame.data + in.len, FCS_LEN))
+	    gan_llc_fcs((struct gan_octets){ frame.data, in.len }) !=
+		    osmo_load32le_ext(frame.data + in.len, GAN_LLC_FCS_LEN))
 		return;
 	/* TS 24.008 4.7.1.5 */
 	if (tlli == ms->llc.tlli)

@@ -95,7 +95,7 @@ def test_a_long_first_message_can_follow_an_empty_request(lab, msc):
     assert long_message in (call.a.first if version_of("osmo-stp") < (2, 0) else call.a.expect(a.COMPLETE_LAYER3))
     call.clear()
     lab.ganc.vty.configure("msc 0", "limit-cr-data")
-    call = ScriptedCall(lab, msc, n=2, first=long_message)
+    call = ScriptedCall(lab, msc, first=long_message)
     assert call.a.first is None and long_message in call.a.expect(a.COMPLETE_LAYER3)
     call.clear()
 

@@ -155,7 +155,9 @@ def test_wrong_mac(lab, ganc):
     phone.locate()
 
 
-def test_a_sim_cannot_serve_another_imsis_registration(lab, ganc):
+@pytest.mark.parametrize("setting", ["identity-check", "no identity-check"])
+def test_a_sim_cannot_serve_another_imsis_registration(lab, ganc, setting):
+    ganc.configure(setting)
     phone = lab.phone(1, registers_as=2, locate=False)
     phone.request_location_update()
     assert phone.wait_for(up.RELEASE)[up.RR_CAUSE] == b"\1"

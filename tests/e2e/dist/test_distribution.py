@@ -57,6 +57,7 @@ def test_distcheck_and_install(lab):
     check_the_completion(prefix)
     unit = prefix / "lib/systemd/system/osmo-ganc.service"
     assert f"ExecStart={prefix}/bin/osmo-ganc --disable-color --config-file {example}\n" in unit.read_text()
+    assert [each.read_text().count("\nLimitCORE=0\n") for each in unit.parent.glob("*.service")] == [1, 1]
 
     example.write_text("! mine\n")
     run("make", "install-data-local", "uninstall-local", cwd=build)

@@ -112,7 +112,7 @@ class Capture:
         """A row for each packet. With one name, just its values."""
         self.save()
         decodes = ("udp.port==17000-19999,rtp", f"rtp.pt==96,{self.payload_96}", "rtp.pt==112,amr",
-                   "udp.port==23000,gprs-ns", "udp.port==14001,uma")
+                   "udp.port==23000,gprs-ns", "udp.port==14001,uma", "udp.port==1814,radius")
         # osmo-msc 1.13 does not tell its gateway that AMR is octet-aligned, and newer tsharks would believe it.
         options = "-osdp.establish_conversation:FALSE", *(f"-d{rule}" for rule in decodes), *self.options
         rows = tshark_fields(self.path, names, "-Y", display_filter, *options)

@@ -7,11 +7,11 @@ from . import scripted_sgsn as gb, up
 from .sockets import port_of
 
 
-def llc(sapi, content, number=0):
-    """A UI frame of TS 44.064 6.3, marked as ciphered so that tshark does not look inside."""
-    frame = bytes([sapi]) + struct.pack(">H", 0xc003 | number << 2) + content
+def llc(sapi, content, number=0, ciphered=True, protected=True):
+    """A UI frame of TS 44.064 6.3. By default it is marked as ciphered, so that nobody looks inside."""
+    frame = bytes([sapi]) + struct.pack(">H", 0xc000 | number << 2 | ciphered << 1 | protected) + content
     fcs = 0xffffff
-    for octet in frame:
+    for octet in frame[:None if protected else 7]:
         fcs ^= octet
         for _ in range(8):
             fcs = fcs >> 1 ^ 0xad85dd * (fcs & 1)

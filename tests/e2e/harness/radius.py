@@ -15,6 +15,7 @@ ACCESS_REQUEST, ACCEPT, REJECT, ACCOUNTING_REQUEST, ACCOUNTING_RESPONSE = range(
 CHALLENGE, STATUS_SERVER = 11, 12
 USER_NAME, NAS_IP, FRAMED_IP, STATE, CLASS, VENDOR, CALLING_STATION, PROXY_STATE = 1, 4, 8, 24, 25, 26, 31, 33
 STATUS, SESSION_ID, EAP_MESSAGE, MESSAGE_AUTHENTICATOR, FRAMED_IPV6 = 40, 44, 79, 80, 168
+DELAY_TIME, SESSION_TIME, EVENT_TIMESTAMP = 41, 46, 55
 START, STOP, INTERIM, ACCOUNTING_ON = 1, 2, 3, 7
 MPPE_SEND_KEY, MPPE_RECV_KEY = (struct.pack(">IB", 311, kind) for kind in (16, 17))
 
@@ -45,7 +46,7 @@ class Packet:
 
 class RadiusClient:
     def __init__(self, port, secret, source="127.0.0.1"):
-        self.secret, self.id = secret.encode(), 0
+        self.secret, self.id, self.station = secret.encode(), 0, None
         self.socket = udp_socket(source)
         self.socket.connect(("127.0.0.1", port))
 
@@ -83,6 +84,7 @@ class RadiusClient:
     def eap_request(self, message, previous=None):
         attributes = [(EAP_MESSAGE, message[at:at + 253]) for at in range(0, len(message) or 1, 253)]
         attributes += [(STATE, state) for state in previous.all(STATE)] if previous else []
+        attributes += [(CALLING_STATION, self.station)] if self.station else []
         return self.encode(ACCESS_REQUEST, [(USER_NAME, self.user), *attributes])
 
     def begin(self, peer, claim=None):

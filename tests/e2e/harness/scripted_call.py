@@ -37,9 +37,9 @@ class ScriptedCall:
         self.ms.send(up.UPLINK_TRANSFER, {up.L3: first or location_request(n), up.SAPI: 0})
         self.a = msc.accept() if confirm else msc.requests.take()
 
-    def assign(self, **options):
+    def assign(self, gateway=None, **options):
         """Up to the handset's turn."""
-        self.gateway, self.handset = self.lab.rtp(), self.lab.rtp(self.ms.source or self.ms.address[0])
+        self.gateway, self.handset = gateway or self.lab.rtp(), self.lab.rtp(self.ms.source or self.ms.address[0])
         self.a.send(assignment(self.gateway, **options))
         self.activation = self.ms.expect(up.ACTIVATE_CHANNEL)
         self.handset.aim(self.activation)

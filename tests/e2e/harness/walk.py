@@ -105,10 +105,13 @@ class Handset:
         self.socket, self.unread = None, b""
 
     def send(self, kind, ies=None):
+        self.write(up.frame(kind, ies, self.tlli * (kind >> 8 == 2)))
+
+    def write(self, frames):
         try:
             self.socket = self.socket or socket.create_connection(("127.0.0.1", 14001), None, (self.host, 0))
             self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self.socket.sendall(up.frame(kind, ies, self.tlli * (kind >> 8 == 2)))
+            self.socket.sendall(frames)
         except ConnectionError:
             self.vanish()
 
@@ -205,6 +208,7 @@ class Handset:
 
 class Walk:
     """A seed fixes the choices. The controller's timers still fall between them as they will."""
+    resets = True
 
     def __init__(self, lab, seed):
         self.lab, self.chance, self.steps = lab, random.Random(seed), 0
@@ -264,15 +268,18 @@ class Walk:
         while self.stp.received:
             self.received_sccp(*self.stp.received.popleft())
         for pdu in self.sgsn.inbox.take_all():
-            for answer in say.sgsn_answers(pdu):
-                self.later(answer, self.sgsn)
+            self.received_bssgp(pdu)
+
+    def received_bssgp(self, pdu):
+        for answer in say.sgsn_answers(pdu):
+            self.later(answer, self.sgsn)
 
     def act_as_the_core(self):
         roll, node = self.chance.random(), self.chance.choice(NODES)
         connection = self.chance.choice(list(self.connections.values()) or [None])
-        if roll < 0.002:
+        if roll < 0.002 and self.resets:
             self.stp.tell(node, say.reset(node.domain))
-        elif roll < 0.003:
+        elif roll < 0.003 and self.resets:
             self.sgsn.send(gb.RESET, gb.tlv(gb.BVCI, gb.u16(self.chance.choice([0, 2]))), gb.tlv(gb.CAUSE, b"\1"))
         elif roll < 0.02:
             self.cbc.send(*self.chance.choice(say.of_a_cbc(self)))

@@ -41,8 +41,8 @@ def reset_ack(domain, data):
     return data[2] == a.RESET and a.bssmap(a.RESET_ACK)
 
 
-def paging(walk, domain):
-    n = somebody(walk)
+def paging(walk, domain, n=None):
+    n = n or somebody(walk)
     if domain:
         return iu.pdu(iu.PAGING, iu.domain_ie(domain) | {iu.IMSI: iu.imsi_ie(imsi_of(n))}, criticality=1)
     return a.paging(n)

@@ -102,6 +102,7 @@ def test_signalling_for_the_core_is_limited(lab, ganc):
 
 
 def test_a_handset_that_does_not_read_is_dropped(lab, ganc):
+    ganc.configure("max-rc-rate 0")
     other = lab.registered(2)
     with contextlib.suppress(ConnectionError):
         lab.unattended(1, receive_buffer=1024).sendall(up.register_request(imsi_of(1)) * 8000)

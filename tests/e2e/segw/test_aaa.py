@@ -29,6 +29,9 @@ EVERYTHING = """aaa
  fast-reauthentication max-contexts 7
  max-sessions 8
  session-timeout 9
+ tunnel-timeout 10
+ max-tunnels 11
+ state-directory /tmp
  pseudonym-key 000102030405060708090a0b0c0d0e0f
 """
 
@@ -238,6 +241,20 @@ def test_sessions_are_bounded_and_outlast_the_hlr(lab, aaa, gateway):
     wait_until(lambda: " hlr " in aaa.vty.run("show sessions"), "the session to wait")
     lab.start_node("hlr")
     assert gateway.finish(peers[0], gateway.receive())
+
+
+def test_one_address_displaces_only_its_own_sessions(lab, aaa, gateway):
+    def begin_from(station, peer):
+        gateway.station = station
+        return gateway.begin(peer)
+
+    aaa.configure("max-sessions 20")
+    honest = subscriber(1)
+    response = begin_from(b"198.51.100.1[500]", honest)
+    for port in range(40):
+        begin_from(b"198.51.100.2[%d]" % port, subscriber(2))
+    assert aaa.counter("aaa.0.session:displaced") == 21 and gateway.finish(honest, response)
+    lab.clock.skip(31)
 
 
 def test_changed_responses_never_pass_for_another(lab, aaa, gateway):

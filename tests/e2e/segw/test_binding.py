@@ -155,10 +155,8 @@ def test_two_controllers_and_one_misses_a_change_of_owner(lab):
     lab.registered(2, source=X)
 
     lab.run("nft", "delete table cut")
-    wait_until(lambda: "controller.1=up" in aaa.ctrl.get("links"), "the far controller")
-    assert refusal(lab, A, X, far.host) == up.CONGESTION
-    gateway.account(INTERIM, "2", X, B)
     far.wait_for_counter("segw.0.tunnel:replaced", 1)
+    assert refusal(lab, A, X, far.host) == up.IMSI_NOT_ALLOWED
     lab.registered(2, source=X, host=far.host)
 
     # A controller that is only slow holds up the Start, and loses nothing.

@@ -28,6 +28,7 @@ struct cn_conn {
 	struct cn_link *link;
 	struct llist_head entry;
 	struct hlist_node by_id;
+	struct hlist_node by_imsi; /* only if we have opened it */
 	uint32_t id;
 	uint32_t core_id; /* Iu's signalling connection identifier if the core chose it, and otherwise 0 */
 	bool sccp_alive;
@@ -44,8 +45,8 @@ struct cn_conn {
 /* The id that the next connection will have. It also serves as Iu's signalling connection identifier. */
 uint32_t cn_conn_next_id(void);
 
-/* These two take the message. Open returns NULL, and send false, if it is too long or there is no room. There is always
- * room for an emergency call. */
+/* These two take the message. Open returns NULL, and send false, if it is too long or there is no room. Others'
+ * connections never take the room for an emergency call. */
 struct cn_conn *cn_conn_open(struct cn_link *link, const char *imsi, struct msgb *first, const struct cn_conn_ops *ops,
 			     void *user, bool is_emergency);
 bool cn_conn_send(struct cn_conn *conn, struct msgb *msg);

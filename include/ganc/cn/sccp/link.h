@@ -8,6 +8,7 @@
 #include <osmocom/core/msgb.h>
 #include <osmocom/core/rate_ctr.h>
 #include <osmocom/core/stat_item.h>
+#include <osmocom/gsm/protocol/gsm_23_003.h>
 #include <osmocom/sigtran/sccp_sap.h>
 
 #include <ganc/cn/cn.h>
@@ -46,6 +47,7 @@ enum cn_counter {
 	CN_CTR_LINK_LOST,
 	CN_CTR_CONN_OPENED,
 	CN_CTR_CONN_LIMIT,
+	CN_CTR_CONN_OVER_SHARE,
 	CN_CTR_CONN_UNANSWERED,
 	CN_CTR_CONN_LOST,
 	CN_CTR_CONN_INCOMING,
@@ -93,6 +95,7 @@ struct cn_link {
 	struct llist_head assignments; /* in the order in which they began */
 	unsigned int answers; /* to connection requests */
 	unsigned int unanswered_in_a_row;
+	char last_unanswered[GSM23003_IMSI_MAX_DIGITS + 1];
 	uint64_t state_since_ms;
 	struct rate_ctr_group *counters;
 	struct osmo_stat_item_group *stats;
@@ -103,8 +106,14 @@ struct cn_link {
 
 extern struct llist_head cn_links;
 
-/* `state_changed` is called whenever a link goes up or down. */
-void cn_links_init(void (*state_changed)(const struct cn_link *link));
+struct cn_link_hooks {
+	/* It has gone up or down. */
+	void (*state_changed)(const struct cn_link *link);
+	/* A RESET of either side has succeeded, so the node may have restarted. */
+	void (*was_reset)(const struct cn_link *link);
+};
+
+void cn_links_init(const struct cn_link_hooks *hooks);
 
 /* `kind` must last. */
 struct cn_link *cn_link_create(const char *kind, unsigned int nr, const struct cn_protocol *protocol);

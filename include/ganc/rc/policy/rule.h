@@ -38,17 +38,16 @@ struct rc_rule {
 	struct rc_action action;
 
 	struct llist_head matches;
-	struct llist_head ranges;
 	unsigned int count[RC_CRITERION_KINDS];
-	unsigned int imsi_prefixes;
+	unsigned int broad[RC_CRITERION_KINDS]; /* of those, the ones that many handsets meet */
 	enum rc_criterion_kind indexed_by;
 };
 
 struct rc_match {
 	struct llist_head entry;
-	struct llist_head range_entry;
 	struct hlist_node by_rule_and_text;
-	struct hlist_node by_text;
+	struct hlist_node by_rule_and_tile; /* for a range */
+	struct hlist_node by_key; /* its text, or a range's tile */
 	struct rc_rule *rule;
 	enum rc_criterion_kind kind;
 	struct rc_range *range;

@@ -1,4 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+#include <string.h>
+
 #include <osmocom/core/hashtable.h>
 #include <osmocom/core/talloc.h>
 
@@ -14,6 +16,10 @@
 /* ITU-T Q.713 4.2 */
 #define MAX_CR_DATA_LEN 130
 #define MAX_UNSENT 16
+/* A subscriber has one connection in use, and earlier ones that the core has not yet confirmed or released. */
+#define LEAST_SHARE 2
+#define LARGEST_SHARE 8
+#define SHARE_DIVISOR 8
 
 #define S(state) (1U << (state))
 
@@ -32,6 +38,7 @@ enum conn_event {
 };
 
 static DEFINE_HASHTABLE(conns_by_id, 14);
+static DEFINE_HASHTABLE(conns_by_imsi, 14);
 static uint32_t last_id;
 
 static void change_state(struct cn_conn *conn, enum conn_state state)
@@ -124,13 +131,33 @@ void cn_conn_drop(struct cn_conn *conn)
 	}
 }
 
+static unsigned int count_of(const struct cn_link *link, const char *imsi)
+{
+	const struct cn_conn *conn;
+	unsigned int count = 0;
+
+	hash_for_each_possible(conns_by_imsi, conn, by_imsi, io_hash_str(imsi))
+		count += conn->link == link && !strcmp(conn->imsi, imsi);
+	return count;
+}
+
+/* One handset must not bring the link down: a node that lives may ignore a long or a malformed request, or lose a few.
+ */
+static bool shows_dead_node(const struct cn_conn *conn)
+{
+	const struct cn_link *link = conn->link;
+	bool is_repeat = link->unanswered_in_a_row && !strcmp(link->last_unanswered, conn->imsi);
+
+	return !conn->has_long_request && conn->answers_before == link->answers &&
+	       (!is_repeat || link->conn_count == count_of(link, conn->imsi));
+}
+
 static int timeout(struct osmo_fsm_inst *fi)
 {
 	struct cn_conn *conn = fi->priv;
 	struct cn_link *link = conn->link;
 	bool unanswered = fi->state == CONN_ST_WAIT_CONFIRM;
-	/* One handset must not bring the link down: a node that lives may ignore a long request, or lose a few. */
-	bool blames_link = unanswered && !conn->has_long_request && conn->answers_before == link->answers;
+	bool blames_link = unanswered && shows_dead_node(conn);
 
 	io_log_subscriber(conn->imsi);
 	if (fi->state == CONN_ST_WAIT_LATE_CONFIRM)
@@ -141,8 +168,10 @@ static int timeout(struct osmo_fsm_inst *fi)
 	if (fi->state == CONN_ST_WAIT_RELEASE_COMMAND && link->protocol->reset_resource)
 		cn_sccp_send_unitdata(link, link->protocol->reset_resource(link->protocol, conn->core_id ?: conn->id));
 	cn_conn_drop(conn);
-	if (blames_link)
+	if (blames_link) {
+		OSMO_STRLCPY_ARRAY(link->last_unanswered, conn->imsi);
 		cn_link_note_answer(link, false);
+	}
 	return 0;
 }
 
@@ -153,6 +182,7 @@ static void cleanup(struct osmo_fsm_inst *fi, enum osmo_fsm_term_cause cause)
 
 	conn->sccp_alive = false;
 	hash_del(&conn->by_id);
+	hash_del(&conn->by_imsi);
 	llist_del(&conn->entry);
 	count_conns(conn->link, -1);
 	msgb_queue_free(&conn->unsent);
@@ -292,6 +322,11 @@ void cn_conn_set_user(struct cn_conn *conn, const char *imsi, const struct cn_co
 	conn->user = user;
 }
 
+static unsigned int share_of_a_subscriber(const struct cn_link *link)
+{
+	return OSMO_MAX(OSMO_MIN(link->config.max_connections / SHARE_DIVISOR, LARGEST_SHARE), LEAST_SHARE);
+}
+
 struct cn_conn *cn_conn_open(struct cn_link *link, const char *imsi, struct msgb *first, const struct cn_conn_ops *ops,
 			     void *user, bool is_emergency)
 {
@@ -301,11 +336,16 @@ struct cn_conn *cn_conn_open(struct cn_link *link, const char *imsi, struct msgb
 		refuse(link, first, CN_CTR_CONN_LIMIT, "max-connections is reached");
 		return NULL;
 	}
+	if (count_of(link, imsi) >= share_of_a_subscriber(link) * (is_emergency ? 2 : 1)) {
+		refuse(link, first, CN_CTR_CONN_OVER_SHARE, "its subscriber has too many connections that wait");
+		return NULL;
+	}
 	if (!fits(link, first))
 		return NULL;
 
 	last_id = cn_conn_next_id();
 	conn = create(link, last_id, imsi);
+	hash_add(conns_by_imsi, &conn->by_imsi, io_hash_str(imsi));
 	CN_COUNT(link, CONN_OPENED);
 	change_state(conn, CONN_ST_WAIT_CONFIRM);
 

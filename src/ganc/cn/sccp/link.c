@@ -5,7 +5,7 @@
  * A link leads to one node, and is up once a RESET was acknowledged. It goes down when the STP reports the node
  * unreachable, when subsystem tests stay unanswered (subsystem_test.c), or when three connection requests in a row
  * do. A request counts only if nothing was confirmed since it was sent, and if it is short, since a node may ignore
- * a long one.
+ * a long one. One subscriber's requests count only once while others have connections to lose.
  *
  * sccp.c takes libosmo-sigtran's primitives. It finds the link by the calling address, or the connection by its id,
  * and the message goes on to the link's rx_unitdata or to the connection's user. On the way out, conn.c queues what
@@ -52,6 +52,8 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CN_CTR_LINK_LOST] = { "link:lost", "Times the link went down" },
 	[CN_CTR_CONN_OPENED] = { "conn:opened", "Connections requested" },
 	[CN_CTR_CONN_LIMIT] = { "conn:limit", "Connections not requested because of max-connections" },
+	[CN_CTR_CONN_OVER_SHARE] = { "conn:over_share",
+				     "Connections not requested because their subscriber has too many" },
 	[CN_CTR_CONN_UNANSWERED] = { "conn:unanswered", "Connection requests that got no answer" },
 	[CN_CTR_CONN_LOST] = { "conn:lost", "Connections that ended without a release command" },
 	[CN_CTR_CONN_INCOMING] = { "conn:incoming", "Connections that the core requested, as for a handover" },
@@ -73,7 +75,7 @@ struct group_descs {
 };
 
 LLIST_HEAD(cn_links);
-static void (*notify_state)(const struct cn_link *link);
+static struct cn_link_hooks link_hooks;
 
 static void change_state(struct osmo_fsm_inst *fi, enum link_state state)
 {
@@ -89,6 +91,8 @@ static void change_state(struct osmo_fsm_inst *fi, enum link_state state)
 		CN_COUNT(link, RESET_SENT);
 		cn_sccp_send_unitdata(link, link->protocol->reset(link->protocol));
 	}
+	if (state == LINK_ST_UP)
+		link_hooks.was_reset(link);
 	if (was_up == cn_link_is_up(link))
 		return;
 
@@ -98,7 +102,7 @@ static void change_state(struct osmo_fsm_inst *fi, enum link_state state)
 	osmo_stat_item_set(osmo_stat_item_group_get_item(link->stats, CN_STAT_UP), !was_up);
 	io_log_subscriber(NULL);
 	LOG_LIMITED(DCN, LOGL_NOTICE, "%s %u: link is %s", link->kind, link->nr, was_up ? "down" : "up");
-	notify_state(link);
+	link_hooks.state_changed(link);
 }
 
 static void action(struct osmo_fsm_inst *fi, uint32_t event, void *data)
@@ -171,9 +175,9 @@ static void poll_routes(struct io_timer *timer)
 	io_timer_start(timer, ROUTE_POLL_MS);
 }
 
-void cn_links_init(void (*state_changed)(const struct cn_link *link))
+void cn_links_init(const struct cn_link_hooks *hooks)
 {
-	notify_state = state_changed;
+	link_hooks = *hooks;
 	OSMO_ASSERT(osmo_fsm_register(&link_fsm) == 0);
 	cn_conn_init();
 }

@@ -5,12 +5,25 @@
 
 #include "rejections.h"
 
-static struct rc_rejection ring[RC_MAX_REJECTIONS];
-static uint64_t recorded;
+static struct rc_rejection slots[RC_MAX_REJECTIONS];
+static struct io_shared_list rejections = IO_SHARED_LIST_INIT(rejections);
 
-static struct rc_rejection *at(unsigned int age)
+static struct rc_rejection *rejection_of(struct io_shared_entry *entry)
 {
-	return age < OSMO_MIN(recorded, RC_MAX_REJECTIONS) ? &ring[(recorded - 1 - age) % RC_MAX_REJECTIONS] : NULL;
+	return entry ? container_of(entry, struct rc_rejection, entry) : NULL;
+}
+
+/* Each address has its share, since a refused IMSI is only a claim. */
+static void add(const struct rc_rejection *rejection)
+{
+	struct rc_rejection *slot = slots + rejections.count;
+
+	if (rejections.count == RC_MAX_REJECTIONS) {
+		slot = rejection_of(io_shared_least_deserving(&rejections));
+		io_shared_remove(&rejections, &slot->entry);
+	}
+	*slot = *rejection;
+	io_shared_add(&rejections, &slot->entry, slot->source);
 }
 
 static bool is_repeat(const struct rc_rejection *a, const struct rc_rejection *b)
@@ -22,7 +35,7 @@ static bool is_repeat(const struct rc_rejection *a, const struct rc_rejection *b
 void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure,
 			 const struct rc_decision *decision)
 {
-	struct rc_rejection *latest = at(0);
+	struct rc_rejection *latest = rejection_of(io_shared_before(&rejections, NULL));
 	struct rc_rejection rejection = {
 		.time_ms = io_now_ms(),
 		.procedure = procedure,
@@ -37,11 +50,11 @@ void rc_rejection_record(const struct rc_applicant *applicant, const char *proce
 		latest->time_ms = rejection.time_ms;
 		latest->repeats++;
 	} else {
-		ring[recorded++ % RC_MAX_REJECTIONS] = rejection;
+		add(&rejection);
 	}
 }
 
-const struct rc_rejection *rc_rejection_at(unsigned int age)
+const struct rc_rejection *rc_rejection_before(const struct rc_rejection *later)
 {
-	return at(age);
+	return rejection_of(io_shared_before(&rejections, later ? &later->entry : NULL));
 }

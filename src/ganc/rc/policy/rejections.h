@@ -2,11 +2,13 @@
 /* The most recent refusals, so that the operator can see why a handset has no service. */
 #pragma once
 
+#include <ganc/io/shared_list.h>
 #include <ganc/rc/policy/decision.h>
 
 #define RC_MAX_REJECTIONS 1000
 
 struct rc_rejection {
+	struct io_shared_entry entry;
 	uint64_t time_ms;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 	char source[INET6_ADDRSTRLEN];
@@ -17,9 +19,9 @@ struct rc_rejection {
 	unsigned int repeats;
 };
 
-/* `procedure` must last. A repeat of the latest one is only counted, so that one handset cannot flush the list. */
+/* `procedure` must last. A repeat of the latest one is only counted. */
 void rc_rejection_record(const struct rc_applicant *applicant, const char *procedure,
 			 const struct rc_decision *decision);
 
-/* 0 is the latest. NULL past the oldest. */
-const struct rc_rejection *rc_rejection_at(unsigned int age);
+/* With NULL, the latest. NULL past the oldest. */
+const struct rc_rejection *rc_rejection_before(const struct rc_rejection *later);

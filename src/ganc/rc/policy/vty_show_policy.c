@@ -128,10 +128,10 @@ ALIAS(policy_test, policy_test_facts_cmd, TEST_SYNTAX " .FACTS", TEST_HELP "Name
 DEFUN(show_rejections, show_rejections_cmd, "show rejections [IMSI]",
       SHOW_STR "The latest refusals, newest first\nOnly those of this IMSI, or these first digits\n")
 {
-	const struct rc_rejection *rejection;
+	const struct rc_rejection *rejection = NULL;
 
 	vty_line(vty, REJECTION_FORMAT, "Ago", "IMSI", "Address", "In", "Cause", "Rule", "Times", "Because");
-	for (unsigned int age = 0; (rejection = rc_rejection_at(age)); age++) {
+	while ((rejection = rc_rejection_before(rejection))) {
 		char times[16];
 
 		if (argc && strncmp(rejection->imsi, argv[0], strlen(argv[0])) != 0)
