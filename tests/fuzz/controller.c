@@ -47,6 +47,7 @@ enum event {
 	BSSGP,
 	WAIT,
 	MEDIA_SETTINGS,
+	SCCP_OCTETS,
 	EVENTS
 };
 
@@ -54,7 +55,7 @@ static const char config[] = "cs7 instance 0\n point-code 0.23.3\n"
 			     " sccp-address smlc\n  routing-indicator PC\n  point-code 0.23.6\n"
 			     "ganc\n health listen 127.0.0.1 4292\n timer rc X3 60\n"
 			     " cell lab\n  lac 1\n  ci 1\n  gprs\n  modes both\n  ps-handover\n  packet-flow-contexts\n"
-			     "msc 0\niucs 0\niups 0\nsmlc 0\n remote-addr smlc\n"
+			     "msc 0\niucs 0\n segmentation\niups 0\nsmlc 0\n remote-addr smlc\n"
 			     "sgsn 0\n gb dialect static-reset\n"
 			     "broadcast\n cbc listen 127.0.0.1 48049 for 127.0.0.1\n"
 			     "security-gateway\n accounting listen 127.0.0.1 1814\n"
@@ -160,6 +161,8 @@ static void play(enum event event, unsigned int who, uint8_t *data, size_t len)
 		send_behind(CBC_STREAM, 0, CBSP_PORT, ((uint32_t)data[0] << 24) + len - 1 + who, 4, data + 1, len - 1);
 	else if (event == DATAGRAM && len >= 4)
 		world_datagram(host, osmo_load16be(data), osmo_load16be(data + 2), data + 4, len - 4);
+	else if (event == SCCP_OCTETS)
+		world_sccp(who, data, len);
 	else if (event == BSSGP)
 		world_bssgp(who, data, len);
 	else if (event == WAIT)

@@ -14,6 +14,7 @@ from harness import capture, scripted_msc as sccp
 
 # As in controller.c
 UP_MESSAGE, UP_OCTETS, _, CBSP_MESSAGE, DATAGRAM, UNITDATA, CONNECT, CONFIRM, DATA, DISCONNECT, BSSGP, WAIT = range(12)
+SCCP_OCTETS = 13
 MSC, IUCS, IUPS, SMLC = range(4)
 UP, CBSP, M3UA, GB, GTP, ACCESS, ACCOUNTING = 14001, 48049, 2905, 23001, 2152, 1812, 1814
 SGSN_PC = 188
@@ -114,7 +115,9 @@ class Story:
             return message[at + message[at] + 1:][:message[at + message[at]]]
 
         kind, reference = message[0], message[1:4]
-        if kind == sccp.UDT:
+        if kind > sccp.UDT or (kind == sccp.DT1 and message[4]) or (kind == sccp.CR and message[7] != 4):
+            self.add(SCCP_OCTETS, self.conns.index(reference) if reference in self.conns else MSC, message)
+        elif kind == sccp.UDT:
             self.add(UNITDATA, self.link(point_code, pointed_to(2)), pointed_to(4))
         elif kind == sccp.CR:
             self.incoming[reference] = len(self.conns)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* A world without sockets or waiting, for the whole of osmo-ganc to run in. The linker's --wrap puts it in place of the
- * kernel, of SCCP and of NS. What the controller sends is read and thrown away. */
+ * kernel, of MTP and of NS. What the controller sends is read and thrown away. */
 #pragma once
 
 #include <ganc/io/addr.h>
@@ -31,6 +31,8 @@ void world_connect(unsigned int link, const uint8_t *data, size_t len);
 void world_confirm(unsigned int conn, const uint8_t *data, size_t len);
 void world_data(unsigned int conn, const uint8_t *data, size_t len);
 void world_disconnect(unsigned int conn, const uint8_t *data, size_t len);
+/* Any octets. Where the type begins with our reference, `index` is a connection, and otherwise a link. */
+void world_sccp(unsigned int index, uint8_t *data, size_t len);
 void world_bssgp(uint16_t bvci, const uint8_t *data, size_t len);
 
 /* Acknowledges the resets and the flow control of BVCs. */

@@ -1,10 +1,16 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* The four functions here that have a library's name are called from within that library, where --wrap does
- * not reach. */
+/* SCCP is libosmo-sigtran's own, with MTP looped back to it. What it sends is dropped, since no ASP is active.
+ *
+ * The functions here that have a library's name are called from within that library, where --wrap does not reach. */
 #include <string.h>
 
 #include <osmocom/gprs/gprs_ns2.h>
+#include <osmocom/sccp/sccp_types.h>
+#include <osmocom/sigtran/mtp_sap.h>
 #include <osmocom/sigtran/osmo_ss7.h>
+#include <osmocom/sigtran/protocol/mtp.h>
+#include <osmocom/sigtran/sccp_helpers.h>
+#include <osmocom/sigtran/sigtran_sap.h>
 
 #include <ganc/cn/gb/gb.h>
 #include <ganc/cn/sccp/conn.h>
@@ -12,33 +18,33 @@
 #include "world.h"
 
 #define MAX_CONNS 256
-#define FIRST_INCOMING_ID 0x900000
+#define REFERENCE_LEN 3
+#define THEIR_REFERENCE 0x123456
 #define LAST_OUTGOING_ID 0x7fffff
 
-WRAP(osmo_sccp_user_bind);
+WRAP(osmo_sccp_tx_conn_req);
+WRAP(osmo_sccp_tx_conn_resp);
+WRAP(osmo_sccp_tx_data_msg);
 WRAP(osmo_ss7_as_active);
+WRAP(osmo_ss7_asp_active);
 WRAP(gprs_ns2_instantiate);
 WRAP(gprs_ns2_ip_bind);
 WRAP(gprs_ns2_ip_connect);
 
-static osmo_prim_cb rx_sccp, rx_ns;
-static struct osmo_sccp_user *user_of_ssn[UINT8_MAX + 1];
+static osmo_prim_cb rx_ns;
 static struct conn {
-	struct osmo_sccp_user *user; /* NULL once SCCP has ended it */
+	const struct cn_link *link; /* NULL for one that the controller has refused */
 	uint32_t id;
-	bool is_confirmed;
 } conns[MAX_CONNS];
 static unsigned int conn_count;
 static LLIST_HEAD(gb_answers);
 
-struct osmo_sccp_user *fake_osmo_sccp_user_bind(struct osmo_sccp_instance *stack, const char *name, osmo_prim_cb rx,
-						uint16_t ssn)
+bool fake_osmo_ss7_as_active(const struct osmo_ss7_as *as)
 {
-	rx_sccp = rx;
-	return user_of_ssn[ssn] = real_osmo_sccp_user_bind(stack, name, rx, ssn);
+	return true;
 }
 
-bool fake_osmo_ss7_as_active(const struct osmo_ss7_as *as)
+bool fake_osmo_ss7_asp_active(const struct osmo_ss7_asp *asp)
 {
 	return true;
 }
@@ -48,49 +54,46 @@ int osmo_ss7_asp_restart(struct osmo_ss7_asp *asp)
 	return 0;
 }
 
-static struct conn *conn_with_id(uint32_t id)
+static const struct cn_conn *conn_with_id(uint32_t id)
 {
-	for (struct conn *conn = conns; conn < conns + conn_count; conn++) {
-		if (conn->user && conn->id == id)
-			return conn;
+	const struct cn_link *link;
+	const struct cn_conn *conn;
+
+	llist_for_each_entry(link, &cn_links, entry) {
+		llist_for_each_entry(conn, &link->conns, entry) {
+			if (conn->id == id)
+				return conn;
+		}
 	}
-	return NULL;
+	osmo_panic("There is no connection %u\n", id);
 }
 
-/* It holds the controller to what libosmo-sigtran cannot bear. */
-int osmo_sccp_user_sap_down_nofree(struct osmo_sccp_user *user, struct osmo_prim_hdr *header)
+static void note_conn(uint32_t id)
 {
-	const struct osmo_scu_prim *prim = (struct osmo_scu_prim *)header;
-	struct conn *conn;
-
-	OSMO_ASSERT(!header->msg->l2h || msgb_l2len(header->msg) <= CN_MAX_MSG_LEN);
-	switch (OSMO_PRIM_HDR(header)) {
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_CONNECT, PRIM_OP_REQUEST):
-		OSMO_ASSERT(prim->u.connect.conn_id && prim->u.connect.conn_id <= LAST_OUTGOING_ID);
-		OSMO_ASSERT(!conn_with_id(prim->u.connect.conn_id));
-		if (conn_count < MAX_CONNS)
-			conns[conn_count++] = (struct conn){ user, prim->u.connect.conn_id };
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_DATA, PRIM_OP_REQUEST):
-		conn = conn_with_id(prim->u.data.conn_id);
-		OSMO_ASSERT(conn && conn->is_confirmed);
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_DISCONNECT, PRIM_OP_REQUEST):
-		conn = conn_with_id(prim->u.disconnect.conn_id);
-		if (conn)
-			conn->user = NULL;
-		break;
-	default:
-		break;
-	}
-	return 0;
+	if (conn_count < MAX_CONNS)
+		conns[conn_count++] = (struct conn){ conn_with_id(id)->link, id };
 }
 
-int osmo_sccp_user_sap_down(struct osmo_sccp_user *user, struct osmo_prim_hdr *header)
+/* These hold the controller to what libosmo-sigtran can bear. */
+int fake_osmo_sccp_tx_conn_req(struct osmo_sccp_user *user, uint32_t id, const struct osmo_sccp_addr *calling,
+			       const struct osmo_sccp_addr *called, const uint8_t *data, unsigned int len)
 {
-	osmo_sccp_user_sap_down_nofree(user, header);
-	msgb_free(header->msg);
-	return 0;
+	OSMO_ASSERT(id && id <= LAST_OUTGOING_ID && len <= CN_MAX_SEGMENT_LEN);
+	note_conn(id);
+	return real_osmo_sccp_tx_conn_req(user, id, calling, called, data, len);
+}
+
+int fake_osmo_sccp_tx_data_msg(struct osmo_sccp_user *user, uint32_t id, struct msgb *msg)
+{
+	OSMO_ASSERT(msgb_length(msg) <= CN_MAX_SEGMENT_LEN && conn_with_id(id)->remote_point_code);
+	return real_osmo_sccp_tx_data_msg(user, id, msg);
+}
+
+int fake_osmo_sccp_tx_conn_resp(struct osmo_sccp_user *user, uint32_t id, const struct osmo_sccp_addr *responding,
+				const uint8_t *data, unsigned int len)
+{
+	note_conn(id);
+	return real_osmo_sccp_tx_conn_resp(user, id, responding, data, len);
 }
 
 /* The data ends where the buffer does. */
@@ -106,14 +109,6 @@ static struct msgb *primitive(const void *prim, size_t prim_len, const uint8_t *
 	return msg;
 }
 
-static void indicate(struct osmo_sccp_user *user, struct osmo_scu_prim prim, const uint8_t *data, size_t len)
-{
-	rx_sccp((struct osmo_prim_hdr *)primitive(&prim, sizeof(prim), data, OSMO_MIN(len, CN_MAX_MSG_LEN))->data,
-		user);
-}
-
-#define HEADER(name, operation) .oph = { SCCP_SAP_USER, OSMO_SCU_PRIM_##name, PRIM_OP_##operation }
-
 static const struct cn_link *link_at(unsigned int index)
 {
 	const struct llist_head *entry = cn_links.next;
@@ -123,57 +118,96 @@ static const struct cn_link *link_at(unsigned int index)
 	return llist_entry(entry, struct cn_link, entry);
 }
 
+static void arrive(const struct cn_link *link, const uint8_t *data, size_t len)
+{
+	const struct osmo_mtp_prim prim = {
+		.oph = { MTP_SAP_USER, OSMO_MTP_PRIM_TRANSFER, PRIM_OP_REQUEST },
+		.u.transfer = { .opc = link->remote.pc, .dpc = link->local.pc, .sio = MTP_SI_SCCP },
+	};
+
+	osmo_ss7_user_mtp_xfer_req(link->ss7, (void *)primitive(&prim, sizeof(prim), data, len)->data);
+}
+
+/* The head of a message, its data with the length, and an octet that ends the options. */
+static void arrive_with_data(const struct cn_link *link, const uint8_t *head, size_t head_len, const uint8_t *data,
+			     size_t len)
+{
+	uint8_t message[2 * CN_MAX_SEGMENT_LEN] = { 0 };
+
+	len = OSMO_MIN(len, CN_MAX_SEGMENT_LEN);
+	memcpy(message, head, head_len);
+	message[head_len] = len;
+	if (len)
+		memcpy(message + head_len + 1, data, len);
+	arrive(link, message, head_len + len + 2);
+}
+
+#define ADDRESS(addr) 4, 0x43, (addr).pc, (addr).pc >> 8, (addr).ssn
+#define REFERENCE(number) (uint8_t)((number) >> 16), (uint8_t)((number) >> 8), (uint8_t)(number)
+#define ARRIVE(link, data, len, ...) \
+	arrive_with_data(link, (const uint8_t[]){ __VA_ARGS__ }, sizeof((const uint8_t[]){ __VA_ARGS__ }), data, len)
+
 void world_unitdata(unsigned int index, const uint8_t *data, size_t len)
 {
 	const struct cn_link *link = link_at(index);
 
-	indicate(user_of_ssn[link->local.ssn],
-		 (struct osmo_scu_prim){ HEADER(N_UNITDATA, INDICATION), .u.unitdata = { link->local, link->remote } },
-		 data, len);
+	ARRIVE(link, data, len, SCCP_MSG_TYPE_UDT, 0, 3, 7, 11, ADDRESS(link->local), ADDRESS(link->remote));
 }
 
 void world_connect(unsigned int index, const uint8_t *data, size_t len)
 {
 	const struct cn_link *link = link_at(index);
-	struct osmo_scu_connect_param request = { link->local, link->remote };
+	unsigned int before = conn_count;
 
 	if (conn_count == MAX_CONNS)
 		return;
-	request.conn_id = FIRST_INCOMING_ID + conn_count;
-	conns[conn_count++] = (struct conn){ user_of_ssn[link->local.ssn], request.conn_id, true };
-	indicate(user_of_ssn[link->local.ssn],
-		 (struct osmo_scu_prim){ HEADER(N_CONNECT, INDICATION), .u.connect = request }, data, len);
+	ARRIVE(link, data, len, SCCP_MSG_TYPE_CR, REFERENCE(THEIR_REFERENCE), 2, 2, 6, ADDRESS(link->local),
+	       SCCP_PNC_DATA);
+	if (conn_count == before)
+		conns[conn_count++] = (struct conn){ 0 };
 }
 
 void world_confirm(unsigned int index, const uint8_t *data, size_t len)
 {
-	struct conn *conn = &conns[index];
+	const struct conn *conn = &conns[index];
 
-	if (!conn->user || conn->is_confirmed)
-		return;
-	conn->is_confirmed = true;
-	indicate(conn->user, (struct osmo_scu_prim){ HEADER(N_CONNECT, CONFIRM), .u.connect.conn_id = conn->id }, data,
-		 len);
+	if (conn->link)
+		ARRIVE(conn->link, data, len, SCCP_MSG_TYPE_CC, REFERENCE(conn->id), REFERENCE(THEIR_REFERENCE), 2, 1,
+		       SCCP_PNC_DATA);
 }
 
 void world_data(unsigned int index, const uint8_t *data, size_t len)
 {
 	const struct conn *conn = &conns[index];
 
-	if (conn->user && conn->is_confirmed)
-		indicate(conn->user, (struct osmo_scu_prim){ HEADER(N_DATA, INDICATION), .u.data.conn_id = conn->id },
-			 data, len);
+	for (size_t at = 0; conn->link && at < len; at += CN_MAX_SEGMENT_LEN)
+		ARRIVE(conn->link, data + at, len - at, SCCP_MSG_TYPE_DT1, REFERENCE(conn->id),
+		       len - at > CN_MAX_SEGMENT_LEN, 1);
 }
 
+/* One of the two fits, whether or not it was confirmed. */
 void world_disconnect(unsigned int index, const uint8_t *data, size_t len)
 {
 	const struct conn conn = conns[index];
 
-	conns[index].user = NULL;
-	if (conn.user)
-		indicate(conn.user,
-			 (struct osmo_scu_prim){ HEADER(N_DISCONNECT, INDICATION), .u.disconnect.conn_id = conn.id },
-			 data, len);
+	conns[index].link = NULL;
+	if (!conn.link)
+		return;
+	ARRIVE(conn.link, data, len, SCCP_MSG_TYPE_CREF, REFERENCE(conn.id), 0, 1, SCCP_PNC_DATA);
+	ARRIVE(conn.link, data, len, SCCP_MSG_TYPE_RLSD, REFERENCE(conn.id), REFERENCE(THEIR_REFERENCE), 0, 1,
+	       SCCP_PNC_DATA);
+}
+
+void world_sccp(unsigned int index, uint8_t *data, size_t len)
+{
+	const struct conn *conn = &conns[index];
+	bool has_reference = len > REFERENCE_LEN && data[0] != SCCP_MSG_TYPE_CR &&
+			     (data[0] < SCCP_MSG_TYPE_UDT || data[0] == SCCP_MSG_TYPE_ERR ||
+			      data[0] == SCCP_MSG_TYPE_IT);
+
+	if (has_reference && conn->link)
+		osmo_store32be_ext(conn->id, data + 1, REFERENCE_LEN);
+	arrive(has_reference && conn->link ? conn->link : link_at(index), data, OSMO_MIN(len, 1000));
 }
 
 struct gprs_ns2_inst *fake_gprs_ns2_instantiate(void *ctx, osmo_prim_cb rx, void *user)

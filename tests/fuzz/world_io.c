@@ -25,6 +25,7 @@ WRAP(io_stream_local_addr);
 WRAP(io_udp_open);
 WRAP(io_udp_close);
 WRAP(io_udp_send);
+WRAP(io_udp_send_from);
 WRAP(timerfd_create);
 WRAP(recv);
 WRAP(send);
@@ -181,6 +182,12 @@ void fake_io_udp_send(struct io_udp *udp, const struct osmo_sockaddr *to, const 
 {
 	OSMO_ASSERT(sockets[udp->io_fd.fd] == udp && io_addr_is_set(to));
 	world_read(data, len);
+}
+
+void fake_io_udp_send_from(struct io_udp *udp, const struct osmo_sockaddr *from, const struct osmo_sockaddr *to,
+			   const uint8_t *data, size_t len)
+{
+	fake_io_udp_send(udp, to, data, len);
 }
 
 void world_datagram(unsigned int host, uint16_t from_port, uint16_t to_port, uint8_t *data, size_t len)

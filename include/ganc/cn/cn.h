@@ -6,6 +6,8 @@
 
 enum cn_timer {
 	CN_T_RESET = 4, /* T4 of TS 48.008 */
+	CN_T_OVERLOAD_IGNORED = 17, /* T17, and TigOR of TS 25.413 */
+	CN_T_OVERLOAD_EASES = 18, /* T18, and TinTR */
 	CN_T_CONFIRM = -1,
 	CN_T_RELEASE = -2,
 	CN_T_LATE_CONFIRM = -3,

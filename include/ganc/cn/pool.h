@@ -8,18 +8,23 @@
 #include <osmocom/gsm/gsm23003.h>
 #include <osmocom/gsm/gsm23236.h>
 
+#include <ganc/io/timer.h>
+
 /* 4.3: bits 23 to 14 of a TMSI, a P-TMSI or a TLLI. The NRI is the leading part of them. */
 #define CN_ROUTING_BITS 10
 #define CN_NO_ROUTING (-1)
 #define CN_DEFAULT_WEIGHT 100
 #define CN_NO_ID UINT16_MAX
 
+/* Also the counters of a member. */
 enum cn_choice {
 	CN_BY_PAGING,
 	CN_BY_NRI,
 	CN_BY_WEIGHT,
 	CN_BY_NULL_NRI,
 	CN_BY_TAKEOVER,
+	CN_OVERLOAD_REPORTED,
+	CN_OVERLOAD_SHED,
 };
 
 enum cn_fitness {
@@ -37,6 +42,12 @@ struct cn_pool {
 	struct rate_ctr_group_desc counter_group;
 };
 
+struct cn_overload {
+	unsigned int steps; /* by which its traffic is reduced */
+	uint64_t ignored_until_ms;
+	struct io_timer easing;
+};
+
 /* Part of a link. */
 struct cn_member {
 	struct llist_head entry;
@@ -45,6 +56,7 @@ struct cn_member {
 	unsigned int weight; /* 0 while it is being emptied */
 	uint16_t cn_id; /* TS 23.003 12.2, or CN_NO_ID */
 	struct osmo_nri_ranges *nris;
+	struct cn_overload overload;
 	enum cn_fitness (*fitness)(const struct cn_member *member);
 	struct rate_ctr_group *counters;
 };
@@ -53,6 +65,7 @@ struct cn_subscriber {
 	const char *imsi;
 	int routing; /* CN_NO_ROUTING without a temporary identity of this network */
 	bool answers_paging;
+	bool is_emergency;
 	struct cn_member *last; /* optional: it stays there, unless its NRI says otherwise */
 };
 
@@ -84,6 +97,11 @@ static inline int cn_routing_of_tmsi(uint32_t tmsi)
 	osmo_tmsi_nri_v_get(&routing, tmsi, CN_ROUTING_BITS);
 	return routing;
 }
+
+/* overload.c. The first step sends new subscribers to other nodes, and each further one refuses an eighth more of the
+ * new connections. */
+void cn_member_rx_overload(struct cn_member *member, unsigned int steps);
+bool cn_member_sheds(struct cn_member *member, const struct cn_subscriber *subscriber);
 
 /* subscriber.c */
 struct cn_subscriber cn_subscriber_of_l3(const char *imsi, const struct osmo_plmn_id *home, const uint8_t *l3,

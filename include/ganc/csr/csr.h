@@ -34,6 +34,7 @@ enum csr_counter {
 	CSR_CTR_L3_REFUSED,
 	CSR_CTR_A_MALFORMED,
 	CSR_CTR_A_UNEXPECTED,
+	CSR_CTR_A_CONFUSION,
 };
 
 /* What the circuit switched side needs from packet data (8.10). */

@@ -16,3 +16,5 @@ bool gan_multirate_is_wide(const struct gan_multirate *multirate);
 uint16_t gan_multirate_modes(const struct gan_multirate *multirate);
 
 struct gan_redundancy gan_redundancy_of(uint16_t modes, const uint8_t *repeats_by_mode, enum gan_mode gan_mode);
+/* Those of them that it can name. */
+uint16_t gan_amr_modes_on_up(bool is_wide, uint16_t modes);

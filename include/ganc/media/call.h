@@ -19,6 +19,8 @@ struct media_call_ops {
 	bool (*is_emergency)(const void *user);
 	/* It must free the call before it returns. */
 	void (*pre_empted)(void *user);
+	/* For a call in IuUP. It comes amid a frame, and must not close the call. */
+	void (*iuup_ready)(void *user);
 };
 
 /* The way of the frames to one side. */

@@ -9,7 +9,7 @@
 #include <ganc/media/call.h>
 
 #define IUUP_RFCIS 64
-#define IUUP_MAX_FORMATS 16
+#define IUUP_MAX_FORMATS 63
 #define IUUP_MAX_SUBFLOWS 7
 /* Bit 0 is version 1. */
 #define IUUP_VERSIONS 0x3
@@ -30,7 +30,10 @@ struct media_iuup {
 	uint16_t versions;
 	enum iuup_state state;
 	uint8_t version; /* 0 is version 1 */
+	bool fails_when_refused; /* or else it asks again, since a gateway may not yet know of us */
+	bool was_refused;
 	bool has_payload_crc;
+	uint16_t usable_modes; /* those of the handset that have an RFCI */
 	bool is_in_chain; /* of the core's Initialisation frames */
 	uint8_t first_type; /* in those */
 	uint8_t type_of_rfci[IUUP_RFCIS]; /* the AMR frame type, or IUUP_NO_TYPE */
@@ -50,11 +53,14 @@ struct media_iuup {
 
 #define IUUP_NO_TYPE 0xff
 
-/* Sets the codec and the modes. Returns false if the formats are not all of AMR, or all of AMR-WB. */
-bool iuup_speech_format(struct media_format *format, const struct iuup_formats *formats);
+/* Sets the codec and the modes, of which there are none if no format is of AMR or AMR-WB. Others are left aside. */
+void iuup_speech_format(struct media_format *format, const struct iuup_formats *formats);
 
 /* For a call that has just been started with a core format in IuUP. It lasts until the call's next start or end. */
 void media_iuup_open(struct media_call *call, const struct iuup_formats *formats, uint16_t versions);
+
+/* Returns false if these need a new initialisation. */
+bool media_iuup_adopt(struct media_iuup *iuup, const struct iuup_formats *formats, uint16_t versions);
 
 /* Speech is held back until this has succeeded, or the core has initialised by itself. */
 void media_iuup_initialise(struct media_iuup *iuup);

@@ -5,7 +5,7 @@
 #include <ganc/cn/iu/ranap.h>
 #include <ganc/rc/rc.h>
 
-enum rrc_iuup_start { RRC_IUUP_AT_RAB_SETUP, RRC_IUUP_AT_CONNECT };
+enum rrc_iuup_start { RRC_IUUP_AT_RAB_SETUP, RRC_IUUP_AT_CONNECT, RRC_IUUP_BEFORE_RESPONSE };
 
 extern const struct value_string rrc_iuup_start_names[];
 

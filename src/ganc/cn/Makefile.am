@@ -2,6 +2,7 @@
 noinst_LIBRARIES += %D%/libcn.a
 %C%_libcn_a_SOURCES = \
 	%D%/cn.c \
+	%D%/overload.c \
 	%D%/pool.c \
 	%D%/subscriber.c \
 	%D%/vty.c

@@ -7,7 +7,7 @@
  * A protocol that has a subscriber's first message describes the sender in a struct cn_subscriber (subscriber.c),
  * and asks the pool for a member. The node that has just paged comes first, then the owner of the NRI, and then a
  * hash of the IMSI by the weights. The pool asks each member whether it is up, and keeps no state about a subscriber
- * except, for a few seconds, who has paged.
+ * except, for a few seconds, who has paged. A member that reports overload is spared (overload.c).
  *
  * A member is part of its link. Pools are made on first use, and last until the process ends. */
 #include <osmocom/core/talloc.h>
@@ -16,6 +16,11 @@
 
 struct osmo_tdef cn_timers[] = {
 	{ .T = CN_T_RESET, .default_val = 2, .min_val = 1, .desc = "Repeat RESET until it is acknowledged" },
+	{ .T = CN_T_OVERLOAD_IGNORED, .default_val = 2, .min_val = 1, .desc = "Ignore a node's further OVERLOADs" },
+	{ .T = CN_T_OVERLOAD_EASES,
+	  .default_val = 10,
+	  .min_val = 1,
+	  .desc = "After an OVERLOAD, give the node one step more of traffic" },
 	{ .T = CN_T_CONFIRM, .default_val = 10, .min_val = 1, .desc = "Wait for the core to confirm a connection" },
 	{ .T = CN_T_RELEASE,
 	  .default_val = 10,

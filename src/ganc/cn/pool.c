@@ -25,6 +25,8 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CN_BY_WEIGHT] = { "chosen:new", "Subscribers with no NRI of the pool" },
 	[CN_BY_NULL_NRI] = { "chosen:null_nri", "Subscribers whom another node sent away with a NULL-NRI" },
 	[CN_BY_TAKEOVER] = { "chosen:takeover", "Subscribers whose own node is down" },
+	[CN_OVERLOAD_REPORTED] = { "overload:reported", "OVERLOADs from it" },
+	[CN_OVERLOAD_SHED] = { "overload:shed", "Connections not requested because it is overloaded" },
 };
 
 LLIST_HEAD(cn_pools);
@@ -168,8 +170,8 @@ static struct cn_member *owner_of(const struct cn_pool *pool, int routing)
 }
 
 /* By the IMSI rather than in turn, so that a repeated request, a detach, and a request through another controller all
- * reach the same node. A node that is full or being emptied is a last resort, but a NULL-NRI that returned to the
- * latter would only be sent away again. */
+ * reach the same node. A node that is full, being emptied or overloaded is a last resort, but a NULL-NRI that returned
+ * to the latter would only be sent away again. */
 static struct cn_member *choose_by_weight(const struct cn_pool *pool, const char *imsi, bool was_sent_away)
 {
 	struct cn_member *member, *best = NULL;
@@ -178,7 +180,7 @@ static struct cn_member *choose_by_weight(const struct cn_pool *pool, const char
 
 	llist_for_each_entry(member, &pool->members, entry) {
 		enum cn_fitness fitness = member->fitness(member);
-		unsigned int rank = 2 * fitness + (member->weight > 0);
+		unsigned int rank = 4 * fitness + 2 * (member->weight > 0) + !member->overload.steps;
 		double score = io_rendezvous_score(imsi, pool->kind, member->nr, member->weight ?: 1);
 
 		if (fitness == CN_DOWN || (was_sent_away && !member->weight))

@@ -218,6 +218,8 @@ void csr_rx_assignment(struct csr_conn *conn, const struct bssmap_assignment *as
 {
 	enum gsm0808_cause cause = 0;
 
+	if (assignment->has_call_id)
+		cn_conn_set_core_id(conn->cn, assignment->call_id);
 	if (conn->fi->state != CSR_ST_ACTIVE)
 		cause = GSM0808_CAUSE_PROTOCOL_ERROR_BETWEEN_BSS_AND_MSC;
 	else if (assignment->channel_type.kind == GSM0808_CHAN_SIGN)

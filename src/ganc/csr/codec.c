@@ -9,7 +9,7 @@
 #define MODE_DATA_64K 0x10
 /* TS 48.008 3.2.2.11, 3.2.2.33 */
 #define SERVICE_64K 0x1f
-#define CHOSEN_64K 0x7a
+#define CHOSEN_64K 0x2a /* two full rate channels of 32.0 kbit/s */
 /* TS 48.103 5.4.2.2 */
 enum { PAYLOAD_PCMU = 0, PAYLOAD_GSM_FR = 3, PAYLOAD_PCMA = 8, PAYLOAD_DATA = 120 };
 

@@ -67,6 +67,8 @@ static inline struct csr_conn *csr_conn_of(const struct rc_ms *ms)
 
 /* csr.c. For a handset that believes in a connection which we do not have. */
 void csr_send_release(struct rc_ms *ms);
+/* Counts and logs a message that no procedure takes. Returns the answer, or NULL if none is due. */
+struct msgb *csr_refuse_a(const struct cn_link *link, const struct bssap_msg *msg, const uint8_t *data, size_t len);
 
 /* conn.c */
 void csr_conn_init(void *ctx);

@@ -23,6 +23,8 @@
 
 #include "conn.h"
 
+#define MAX_LOGGED_LEN 12
+
 struct osmo_tdef csr_timers[] = {
 	{ .T = CSR_T_ASSIGNMENT, .default_val = 5, .min_val = 1, .desc = "Wait for GA-CSR ACTIVATE CHANNEL ACK" },
 	{ .T = CSR_T_FIRST_MESSAGE, .default_val = 10, .min_val = 1, .desc = "Wait for a connection's first message" },
@@ -53,6 +55,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[CSR_CTR_A_MALFORMED] = { "a:malformed", "Malformed messages from the MSC" },
 	[CSR_CTR_A_UNEXPECTED] = { "a:unexpected",
 				   "Messages from the MSC that are unsupported or do not fit the state" },
+	[CSR_CTR_A_CONFUSION] = { "a:confusion", "Confusions: the MSC found fault with us" },
 };
 
 struct rate_ctr_group *csr_counters;
@@ -172,18 +175,52 @@ void csr_page_over_gs(uint16_t cn_id, const char *imsi, uint32_t tmsi, uint8_t c
 	page(cn_pool_member_with_id(CSR_LINK_KIND, cn_id), imsi, tmsi, channel_needed);
 }
 
+struct msgb *csr_refuse_a(const struct cn_link *link, const struct bssap_msg *msg, const uint8_t *data, size_t len)
+{
+	struct msgb *answer;
+
+	if (msg->type == BSS_MAP_MSG_CONFUSION) {
+		CSR_COUNT(A_CONFUSION);
+		LOG_LIMITED(DCSR, LOGL_NOTICE, "msc %u finds fault with a message of ours: %s; its CONFUSION is %s",
+			    link->nr, gsm0808_cause_name(msg->cause),
+			    osmo_hexdump_nospc(data, OSMO_MIN(len, MAX_LOGGED_LEN)));
+		return NULL;
+	}
+	answer = bssmap_answer_to_unserved(bssmap_contents_of(data, len));
+	CSR_COUNT(A_UNEXPECTED);
+	LOG_LIMITED(DCSR, LOGL_NOTICE, "msc %u: %s %s", link->nr, answer ? "declining" : "ignoring",
+		    msg->is_dtap ? "DTAP" : gsm0808_bssmap_name(msg->type));
+	return answer;
+}
+
+/* TS 48.008 3.1.4.3.2. Calls that we do not know are acknowledged too. */
+static void rx_reset_ip_resource(struct cn_link *link, const struct bssap_msg *msg)
+{
+	struct cn_id_range calls[BSSAP_MAX_LEN / BSSMAP_CALL_ID_LEN];
+
+	for (size_t i = 0; i < msg->call_ids.count; i++)
+		calls[i].first = calls[i].last = osmo_load32le(msg->call_ids.data + i * BSSMAP_CALL_ID_LEN);
+	cn_conns_reset(link, calls, msg->call_ids.count, false);
+	cn_link_send(link, bssmap_reset_ip_resource_ack(msg));
+}
+
 static void rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len)
 {
 	struct bssap_msg msg;
+	struct msgb *answer;
 
 	if (!bssap_decode(&msg, data, len) || msg.is_dtap) {
 		CSR_COUNT(A_MALFORMED);
 		LOG_LIMITED(DCSR, LOGL_NOTICE, "msc %u: ignoring a malformed connectionless message", link->nr);
-	} else if (msg.type != BSS_MAP_MSG_PAGING) {
-		CSR_COUNT(A_UNEXPECTED);
-		LOG_LIMITED(DCSR, LOGL_NOTICE, "msc %u: ignoring %s", link->nr, gsm0808_bssmap_name(msg.type));
-	} else if (cn_link_is_up(link)) {
-		page(&link->member, msg.paging.imsi, msg.paging.tmsi, msg.paging.channel_needed);
+	} else if (msg.type == BSS_MAP_MSG_PAGING) {
+		if (cn_link_is_up(link))
+			page(&link->member, msg.paging.imsi, msg.paging.tmsi, msg.paging.channel_needed);
+	} else if (msg.type == BSS_MAP_MSG_RESET_IP_RSRC) {
+		rx_reset_ip_resource(link, &msg);
+	} else if (msg.type == BSS_MAP_MSG_OVERLOAD) {
+		cn_member_rx_overload(&link->member, 1);
+	} else if ((answer = csr_refuse_a(link, &msg, data, len))) {
+		cn_link_send(link, answer);
 	}
 }
 

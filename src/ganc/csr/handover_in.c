@@ -137,6 +137,8 @@ static void rx_request(struct handover_in *handover_in, const struct bssmap_hand
 		refuse(handover_in, cause, RC_IN_REFUSED, gsm0808_cause_name(cause));
 		return;
 	}
+	if (request->channel.has_call_id)
+		cn_conn_set_core_id(handover_in->cn, request->channel.call_id);
 	handover_in->classmark = request->classmark;
 	handover_in->cipher = (struct csr_cipher){ .a5 = a5, .command = request->cipher };
 	do
@@ -152,8 +154,10 @@ static void rx_from_msc(void *user, const uint8_t *data, size_t len)
 	bool decoded = bssap_decode(&msg, data, len);
 
 	if (msg.type != BSS_MAP_MSG_HANDOVER_RQST || handover_in->expected.is_requested) {
-		CSR_COUNT(A_UNEXPECTED);
-		LOG_LIMITED(DCSR, LOGL_NOTICE, "Ignoring a message on a connection that has no handset yet");
+		struct msgb *answer = csr_refuse_a(handover_in->cn->link, &msg, data, len);
+
+		if (answer)
+			cn_conn_send(handover_in->cn, answer);
 		return;
 	}
 	OSMO_STRLCPY_ARRAY(handover_in->cn->imsi, msg.handover_request.imsi);

@@ -49,6 +49,7 @@ static void send_required(struct csr_conn *conn, struct bssmap_handover_required
 	struct msgb *msg;
 
 	required.cause = GSM0808_CAUSE_BETTER_CELL;
+	required.max_len = cn_link_max_msg_len(conn->cn->link);
 	required.chosen_channel = gsm0808_chosen_channel(GSM_LCHAN_SDCCH, GSM48_CMODE_SIGN);
 	if (csr_channel_is_up(channel)) {
 		required.cause = channel->call->quality.is_poor ? GSM0808_CAUSE_UPLINK_QUALITY : required.cause;
@@ -58,7 +59,7 @@ static void send_required(struct csr_conn *conn, struct bssmap_handover_required
 	}
 	msg = bssmap_handover_required(&required);
 	if (!msg) {
-		finish(conn, RC_OUT_NO_TARGET, "its UTRAN classmark is too long for SCCP");
+		finish(conn, RC_OUT_NO_TARGET, "its UTRAN classmark is too long for BSSMAP");
 		return;
 	}
 	enter(conn, CSR_WAIT_COMMAND);

@@ -10,6 +10,9 @@
 #include "codec.h"
 #include "conn.h"
 
+/* The type, the cell, the header of the layer 3 information, and a list of four codecs */
+#define MAX_COMPLETE_LAYER3_OVERHEAD 24
+
 /* The MSC waits for an answer to these two. */
 static void refuse_malformed(struct csr_conn *conn, const struct bssap_msg *msg)
 {
@@ -25,14 +28,14 @@ static void rx_from_msc(void *user, const uint8_t *data, size_t len)
 {
 	struct csr_conn *conn = user;
 	struct bssap_msg msg;
+	struct msgb *answer;
 
 	if (lcs_rx_bssmap(conn->ms, conn->cn, data, len))
 		return;
 	if (!bssap_decode(&msg, data, len)) {
 		refuse_malformed(conn, &msg);
-	} else if (!csr_conn_rx_a(conn, &msg)) {
-		CSR_COUNT(A_UNEXPECTED);
-		LOGCSR(conn, LOGL_NOTICE, "ignoring %s from the MSC", gsm0808_bssmap_name(msg.type));
+	} else if (!csr_conn_rx_a(conn, &msg) && (answer = csr_refuse_a(conn->cn->link, &msg, data, len))) {
+		csr_conn_send_a(conn, answer);
 	}
 }
 
@@ -73,10 +76,12 @@ static void open_to_msc(struct csr_conn *conn, struct gan_octets given, struct g
 {
 	const struct osmo_cell_global_id cell = rc_cell_cgi(conn->ms->cell);
 	const struct gsm0808_speech_codec_list codecs = csr_supported_codecs();
-	const struct cn_subscriber subscriber = cn_subscriber_of_l3(conn->ms->who.imsi, &rc_config.plmn, given.data,
-								    given.len);
-	struct cn_link *link = cn_link_select(CSR_LINK_KIND, &subscriber);
+	struct cn_subscriber subscriber = cn_subscriber_of_l3(conn->ms->who.imsi, &rc_config.plmn, given.data,
+							      given.len);
+	struct cn_link *link;
 
+	subscriber.is_emergency = conn->ms->emergency.is_calling;
+	link = cn_link_select(CSR_LINK_KIND, &subscriber);
 	if (link)
 		conn->cn = cn_conn_open(link, conn->ms->who.imsi,
 					bssmap_complete_layer3(&cell, &codecs, l3.data, l3.len), &ops, conn,
@@ -108,6 +113,13 @@ static uint8_t sapi_of(const struct gan_csr_transfer *transfer)
 	return (transfer->l3.data[0] & GSM48_PDISC_MASK) == GSM48_PDISC_SMS ? GAN_SAPI_SMS : GAN_SAPI_SIGNALLING;
 }
 
+static size_t max_l3_len(const struct csr_conn *conn)
+{
+	if (!conn->cn)
+		return BSSAP_MAX_LEN - MAX_COMPLETE_LAYER3_OVERHEAD;
+	return OSMO_MIN(cn_link_max_msg_len(conn->cn->link) - BSSAP_DTAP_HEADER_LEN, BSSAP_MAX_LEN);
+}
+
 void csr_rx_uplink_transfer(struct csr_conn *conn, const struct gan_csr_transfer *transfer)
 {
 	uint8_t screened[RC_MAX_SCREENED_LEN];
@@ -116,7 +128,7 @@ void csr_rx_uplink_transfer(struct csr_conn *conn, const struct gan_csr_transfer
 
 	if (!screen(conn, &l3, screened))
 		return;
-	why = gan_l3_objection(l3, CN_MAX_MSG_LEN - BSSAP_DTAP_HEADER_LEN, !conn->cn);
+	why = gan_l3_objection(l3, max_l3_len(conn), !conn->cn);
 	if (why) {
 		CSR_COUNT(L3_REFUSED);
 		LOGCSR(conn, LOGL_NOTICE, "not passing on a layer 3 message of %zu octets: %s", l3.len, why);

@@ -4,6 +4,7 @@ noinst_LIBRARIES += %D%/libpsr.a
 	%D%/cells.c \
 	%D%/channel.c \
 	%D%/downlink.c \
+	%D%/downlink_flow.c \
 	%D%/flow.c \
 	%D%/geran.c \
 	%D%/gmm.c \

@@ -233,5 +233,5 @@ void psr_channel_send(struct psr_ms *handset, struct gan_msg *msg)
 		channel->next_downlink++;
 		channel->used = true;
 	}
-	io_udp_send(channel->socket, &to, buf, len);
+	io_udp_send_from(channel->socket, &handset->ms->local, &to, buf, len);
 }

@@ -179,6 +179,8 @@ void psr_rx_downlink(struct gb_bvc *bvc, const struct gb_pdu *pdu)
 		rc_identity_watch_downlink(handset->ms, psr_gmm_in((struct gan_octets){ pdu->llc, pdu->llc_len }));
 		rc_ms_send(handset->ms, &(struct gan_msg){ GAN_PSR_DATA, .tlli = pdu->tlli,
 							   .psr_data.llc = { pdu->llc, pdu->llc_len } });
+	} else if (!psr_flow_admits_downlink(handset, pdu)) {
+		discard(bvc, pdu, PSR_CTR_DL_OVER_RATE);
 	} else if (handset->channel.state == PSR_ACTIVE && psr_ms_takes_data(handset)) {
 		send_user_data(handset, pdu->tlli, pdu->llc, pdu->llc_len);
 	} else if (handset->is_elsewhere && !handset->handover) {

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* Flow control with the handset. Its requests for the downlink go on to the SGSN (8.11).
+/* Flow control of the uplink (8.12).
  *
- * The uplink (8.12) is measured in periods. Handsets that send little keep their rate, and the others share the rest
- * of the link to their SGSN. One that exceeds its share is told so, and what it sends beyond twice that is dropped. */
+ * It is measured in periods. Handsets that send little keep their rate, and the others share the rest of the link to
+ * their SGSN. A handset's packet flows divide its share in the same way. A flow that exceeds its part is told so, and
+ * what the handset sends beyond twice its share is dropped. */
+#include <string.h>
+
 #include <ganc/rc/subscriber_rate.h>
 
 #include "handset.h"
@@ -27,76 +30,153 @@ static void begin_period(void)
 	io_timer_start(&period_timer, PERIOD_MS);
 }
 
+#define for_each_flow(each, handset)                                         \
+	for (typeof(&*(handset)->flow.uplink) each = (handset)->flow.uplink; \
+	     each < (handset)->flow.uplink + PSR_FLOWS; each++)
+
 /* 8.12.1 */
-static unsigned int at_least_guaranteed(struct psr_ms *handset, unsigned int kbps)
+static unsigned int at_least_guaranteed(struct psr_ms *handset, uint8_t pfi, unsigned int kbps)
 {
-	unsigned int guaranteed = psr_pfcs_guaranteed_uplink_kbps(handset);
+	unsigned int guaranteed = psr_pfcs_guaranteed_uplink_kbps(handset, pfi);
 
 	return OSMO_MAX(kbps, guaranteed);
 }
 
-static unsigned int normal_kbps(struct psr_ms *handset)
+static unsigned int normal_kbps(struct psr_ms *handset, uint8_t pfi)
 {
-	return at_least_guaranteed(handset, handset->route.link->config.handset_uplink_kbps);
+	return at_least_guaranteed(handset, pfi, handset->route.link->config.handset_uplink_kbps);
 }
 
-bool psr_flow_admits_uplink(struct psr_ms *handset, size_t octets)
+static bool is_in_use(const struct psr_uplink_flow *flow)
 {
-	struct psr_flow *flow = &handset->flow;
-	uint64_t kbps = flow->uplink_limit_kbps ?: normal_kbps(handset);
+	return flow->octets || flow->limit_kbps || flow->resets_due;
+}
+
+static struct psr_uplink_flow *flow_with(struct psr_ms *handset, uint8_t pfi)
+{
+	struct psr_uplink_flow *flows = handset->flow.uplink, *found = flows;
+
+	for (struct psr_uplink_flow *flow = flows + 1; pfi != GB_ALL_FLOWS && flow < flows + PSR_FLOWS; flow++) {
+		if (is_in_use(flow) && flow->pfi == pfi)
+			return flow;
+		if (!is_in_use(flow))
+			found = flow;
+	}
+	found->pfi = found == flows ? GB_ALL_FLOWS : pfi;
+	return found;
+}
+
+bool psr_flow_admits_uplink(struct psr_ms *handset, uint8_t pfi, size_t octets)
+{
+	struct psr_uplink_flow *flow = flow_with(handset, pfi);
+	uint64_t kbps = handset->flow.uplink_limit_kbps ?: normal_kbps(handset, GB_ALL_FLOWS);
 	uint64_t most_octets = OSMO_MAX(2 * kbps * PERIOD_MS / BITS_PER_OCTET, LEAST_OCTETS_PER_PERIOD);
 
-	if (llist_empty(&flow->sender))
-		llist_add_tail(&flow->sender, &senders);
+	if (llist_empty(&handset->flow.sender))
+		llist_add_tail(&handset->flow.sender, &senders);
 	if (!io_timer_running(&period_timer))
 		begin_period();
-	flow->uplink_octets += octets;
+	flow->octets += octets;
+	/* A modest flow does not pay for one that ignores its limit. */
+	if (handset->flow.uplink_limit_kbps && !flow->limit_kbps && flow->octets <= most_octets / 2 / PSR_FLOWS)
+		return true;
 	return io_rate_affords(rc_subscriber_rate(handset->ms->who.imsi, RC_RATE_OF_UPLINK_DATA),
 			       octets * PERIOD_US / most_octets, PERIOD_US);
 }
 
-static uint64_t kbps_of(const struct psr_flow *flow, uint64_t period_ms)
+/* What a flow or a handset has sent in the period. One that uses most of its limit would take more if it could. */
+struct demand {
+	uint64_t kbps;
+	bool is_held_back;
+};
+
+static struct demand demand_of_flow(const struct psr_uplink_flow *flow, uint64_t period_ms)
 {
-	return flow->uplink_octets * BITS_PER_OCTET / period_ms;
+	uint64_t kbps = (uint64_t)flow->octets * BITS_PER_OCTET / period_ms;
+
+	return (struct demand){ kbps, flow->limit_kbps && kbps >= flow->limit_kbps / 2 };
 }
 
-/* A handset that uses most of its limit would take more if it could. */
-static bool is_held_back(const struct psr_flow *flow, uint64_t period_ms)
+static struct demand demand_of(const struct psr_ms *handset, uint64_t period_ms)
 {
-	return flow->uplink_limit_kbps && kbps_of(flow, period_ms) >= flow->uplink_limit_kbps / 2;
+	struct demand sum = { 0 };
+
+	for_each_flow(flow, handset) {
+		sum.kbps += demand_of_flow(flow, period_ms).kbps;
+		sum.is_held_back |= demand_of_flow(flow, period_ms).is_held_back;
+	}
+	return sum;
+}
+
+/* Those that need less than an even share keep it, and the others share what is left. */
+struct division {
+	uint64_t left_kbps;
+	uint64_t even_kbps;
+	unsigned int heavy;
+};
+
+static struct division divide(uint64_t kbps, unsigned int count)
+{
+	return (struct division){ .left_kbps = kbps, .even_kbps = kbps / OSMO_MAX(count, 1) };
+}
+
+static void take_part(struct division *division, struct demand demand)
+{
+	if (demand.kbps > division->even_kbps || demand.is_held_back)
+		division->heavy++;
+	else
+		division->left_kbps -= demand.kbps;
+}
+
+static unsigned int heavy_share_kbps(const struct division *division)
+{
+	return OSMO_MAX(division->left_kbps / OSMO_MAX(division->heavy, 1), LEAST_KBPS);
 }
 
 static unsigned int fair_share_kbps(const struct gb_link *link, uint64_t period_ms)
 {
-	const struct gb_config *config = &link->config;
-	uint64_t left = config->link_uplink_kbps, even_share;
-	unsigned int count = 0, heavy = 0;
 	const struct psr_ms *handset;
+	struct division division;
+	unsigned int count = 0;
 
 	llist_for_each_entry(handset, &senders, flow.sender)
 		count += handset->route.link == link;
-	even_share = left / OSMO_MAX(count, 1);
+	division = divide(link->config.link_uplink_kbps, count);
 	llist_for_each_entry(handset, &senders, flow.sender) {
-		if (handset->route.link != link)
-			continue;
-		if (kbps_of(&handset->flow, period_ms) > even_share || is_held_back(&handset->flow, period_ms))
-			heavy++;
-		else
-			left -= kbps_of(&handset->flow, period_ms);
+		if (handset->route.link == link)
+			take_part(&division, demand_of(handset, period_ms));
 	}
-	return OSMO_MAX(OSMO_MIN(left / OSMO_MAX(heavy, 1), config->handset_uplink_kbps), LEAST_KBPS);
+	return OSMO_MIN(heavy_share_kbps(&division), OSMO_MAX(link->config.handset_uplink_kbps, LEAST_KBPS));
+}
+
+static unsigned int flow_share_kbps(const struct psr_ms *handset, unsigned int share, uint64_t period_ms)
+{
+	const struct demand total = demand_of(handset, period_ms);
+	struct division division;
+	unsigned int count = 0;
+
+	if (total.kbps <= share && !total.is_held_back)
+		return share;
+	for_each_flow(flow, handset)
+		count += flow->octets != 0;
+	division = divide(share, count);
+	for_each_flow(flow, handset)
+		take_part(&division, demand_of_flow(flow, period_ms));
+	return heavy_share_kbps(&division);
 }
 
 /* 8.12.1, 8.12.3 */
-static void tell_limit(struct psr_ms *handset, unsigned int kbps, bool is_over)
+static void tell_limit(struct psr_ms *handset, struct psr_uplink_flow *flow, unsigned int kbps, bool is_over)
 {
 	struct gan_msg msg = {
 		GAN_PSR_UL_FLOW_CONTROL,
 		.tlli = handset->tlli,
-		.flow_control = { .rate_100bps = 10 * kbps, GAN_SET_IF(is_over, reset, true) },
+		.flow_control = { .rate_100bps = 10 * kbps,
+				  GAN_SET_IF(flow->pfi != GB_ALL_FLOWS, pfi, flow->pfi),
+				  GAN_SET_IF(is_over, reset, true) },
 	};
 
-	handset->flow.uplink_limit_kbps = is_over ? 0 : kbps;
+	flow->limit_kbps = is_over ? 0 : kbps;
 	if (handset->channel.state != PSR_ACTIVE)
 		return;
 	PSR_COUNT(FLOW_UPLINK);
@@ -104,23 +184,35 @@ static void tell_limit(struct psr_ms *handset, unsigned int kbps, bool is_over)
 }
 
 /* An eighth more or less is no reason for a message. One that was lost is repeated, since its cause remains. */
-static void judge(struct psr_ms *handset, unsigned int share, uint64_t period_ms)
+static void judge_flow(struct psr_ms *handset, struct psr_uplink_flow *flow, unsigned int share, uint64_t period_ms)
 {
-	struct psr_flow *flow = &handset->flow;
-	unsigned int limit = flow->uplink_limit_kbps, slack = share / 8;
+	const struct demand demand = demand_of_flow(flow, period_ms);
+	unsigned int limit = flow->limit_kbps, slack = share / 8;
 
-	if (limit && !is_held_back(flow, period_ms)) {
+	if (limit && !demand.is_held_back) {
 		flow->resets_due = 1 + RESET_REPEATS;
-	} else if (kbps_of(flow, period_ms) > share + slack ||
+	} else if (demand.kbps > share + slack ||
 		   (limit && (limit + slack < share || limit > share + slack ||
-			      limit < psr_pfcs_guaranteed_uplink_kbps(handset)))) {
+			      limit < psr_pfcs_guaranteed_uplink_kbps(handset, flow->pfi)))) {
 		flow->resets_due = 0;
-		tell_limit(handset, share, false);
+		tell_limit(handset, flow, share, false);
 	}
 	if (flow->resets_due) {
 		flow->resets_due--;
-		tell_limit(handset, normal_kbps(handset), true);
+		tell_limit(handset, flow, normal_kbps(handset, flow->pfi), true);
 	}
+}
+
+static void judge(struct psr_ms *handset, unsigned int share, uint64_t period_ms)
+{
+	unsigned int flow_share = flow_share_kbps(handset, share, period_ms), limits = 0;
+
+	for_each_flow(flow, handset) {
+		if (is_in_use(flow))
+			judge_flow(handset, flow, at_least_guaranteed(handset, flow->pfi, flow_share), period_ms);
+		limits += flow->limit_kbps;
+	}
+	handset->flow.uplink_limit_kbps = limits;
 }
 
 static void judge_senders_to(const struct gb_link *link, uint64_t period_ms)
@@ -130,7 +222,7 @@ static void judge_senders_to(const struct gb_link *link, uint64_t period_ms)
 
 	llist_for_each_entry(handset, &senders, flow.sender) {
 		if (handset->route.link == link)
-			judge(handset, at_least_guaranteed(handset, share), period_ms);
+			judge(handset, at_least_guaranteed(handset, GB_ALL_FLOWS, share), period_ms);
 	}
 }
 
@@ -143,45 +235,23 @@ static void end_period(struct io_timer *timer)
 	llist_for_each_entry(link, &gb_links, entry)
 		judge_senders_to(link, period_ms);
 	llist_for_each_entry_safe(handset, next, &senders, flow.sender) {
-		handset->flow.uplink_octets = 0;
-		if (!handset->flow.uplink_limit_kbps && !handset->flow.resets_due)
+		bool is_watched = false;
+
+		for_each_flow(flow, handset) {
+			flow->octets = 0;
+			is_watched |= is_in_use(flow);
+		}
+		if (!is_watched)
 			llist_del_init(&handset->flow.sender);
 	}
 	if (!llist_empty(&senders))
 		begin_period();
 }
 
-static void limit_downlink(const struct psr_ms *handset, uint32_t tlli, uint64_t bits_per_s)
-{
-	struct gb_bvc *bvc = psr_ms_bvc(handset);
-
-	if (bvc && psr_ms_speaks_for(handset, tlli))
-		gb_limit_handset(bvc, tlli, bits_per_s);
-}
-
-static void lift_downlink_limit(struct io_timer *timer)
-{
-	const struct psr_ms *handset = container_of(timer, struct psr_ms, flow.downlink_limit);
-
-	io_timer_stop(timer);
-	limit_downlink(handset, handset->tlli, UINT64_MAX);
-}
-
-/* 8.11.2. The handset repeats its request every TU4003, and says nothing when the need has passed (8.11.3). */
-void psr_flow_rx_request(struct psr_ms *handset, const struct gan_msg *msg)
-{
-	PSR_COUNT(FLOW_DOWNLINK);
-	limit_downlink(handset, msg->tlli, 100ULL * msg->flow_control.rate_100bps);
-	handset->flow.downlink_limit.expired = lift_downlink_limit;
-	io_timer_start(&handset->flow.downlink_limit, rc_timer_ms(RC_TU4003) * 5 / 2);
-}
-
 void psr_flow_stop(struct psr_ms *handset)
 {
-	struct psr_flow *flow = &handset->flow;
-
-	llist_del_init(&flow->sender);
-	flow->uplink_octets = flow->uplink_limit_kbps = flow->resets_due = 0;
-	if (io_timer_running(&flow->downlink_limit))
-		lift_downlink_limit(&flow->downlink_limit);
+	llist_del_init(&handset->flow.sender);
+	memset(handset->flow.uplink, 0, sizeof(handset->flow.uplink));
+	handset->flow.uplink_limit_kbps = 0;
+	psr_flow_lift_downlink_limits(handset);
 }

@@ -106,6 +106,7 @@ static struct psr_ms *obtain(struct rc_ms *ms, uint32_t tlli)
 	*handset = (struct psr_ms){ .ms = ms, .tlli = tlli };
 	INIT_LLIST_HEAD(&handset->queue.frames);
 	INIT_LLIST_HEAD(&handset->flow.sender);
+	INIT_LLIST_HEAD(&handset->flow.downlink_limits);
 	osmo_stat_item_inc(osmo_stat_item_group_get_item(psr_stats, PSR_STAT_HANDSETS), 1);
 	return handset;
 }

@@ -63,12 +63,21 @@ struct psr_suspension {
 	uint8_t tries;
 };
 
+/* The packet flows of a handset that are told apart. The first place is for frames without one, and any beyond. */
+#define PSR_FLOWS 6
+
+struct psr_uplink_flow {
+	uint32_t octets; /* in this period, with those that were dropped */
+	unsigned int limit_kbps; /* 0 for none */
+	uint8_t resets_due; /* nothing shows that one was lost */
+	uint8_t pfi;
+};
+
 struct psr_flow {
 	struct llist_head sender; /* empty unless it has just sent, or is limited */
-	uint64_t uplink_octets; /* in this period, with those that were dropped */
-	unsigned int uplink_limit_kbps; /* 0 for none */
-	uint8_t resets_due; /* nothing shows that one was lost */
-	struct io_timer downlink_limit;
+	struct psr_uplink_flow uplink[PSR_FLOWS];
+	unsigned int uplink_limit_kbps; /* of them all; 0 if none is limited */
+	struct llist_head downlink_limits;
 };
 
 struct psr_quality {
@@ -108,6 +117,15 @@ static inline bool psr_is_user_data(const uint8_t *llc)
 	static const uint16_t sapis = 1 << 3 | 1 << 5 | 1 << 9 | 1 << 11;
 
 	return sapis >> (*llc & 0xf) & 1;
+}
+
+/* GB_ALL_FLOWS unless the message has one, and both the cell and the handset's SGSN use them. */
+static inline uint8_t psr_pfi_of(const struct psr_ms *handset, bool is_present, uint8_t pfi)
+{
+	bool are_in_use = handset->route.link && gb_link_has(handset->route.link, GB_FEATURE_PFC) &&
+			  handset->ms->cell->control.packet_flow_contexts;
+
+	return is_present && are_in_use ? pfi & GB_PFI_MASK : GB_ALL_FLOWS;
 }
 
 /* handset.c */
@@ -153,10 +171,14 @@ void psr_rx_flush(struct gb_link *link, const struct gb_pdu *pdu);
 void psr_queue_send_all(struct psr_ms *handset);
 void psr_queue_discard(struct psr_ms *handset);
 
-/* flow.c */
-bool psr_flow_admits_uplink(struct psr_ms *handset, size_t octets); /* once it has an SGSN */
-void psr_flow_rx_request(struct psr_ms *handset, const struct gan_msg *msg);
+/* flow.c. The first is for a handset that has an SGSN. */
+bool psr_flow_admits_uplink(struct psr_ms *handset, uint8_t pfi, size_t octets);
 void psr_flow_stop(struct psr_ms *handset);
+
+/* downlink_flow.c */
+void psr_flow_rx_request(struct psr_ms *handset, const struct gan_msg *msg);
+bool psr_flow_admits_downlink(struct psr_ms *handset, const struct gb_pdu *pdu);
+void psr_flow_lift_downlink_limits(struct psr_ms *handset);
 
 /* suspend.c */
 bool psr_suspension_rx(const struct gb_link *link, const struct gb_pdu *pdu);

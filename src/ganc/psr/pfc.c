@@ -139,13 +139,15 @@ struct gb_pfis psr_pfcs_of(struct psr_ms *handset)
 	return pfis;
 }
 
-unsigned int psr_pfcs_guaranteed_uplink_kbps(struct psr_ms *handset)
+unsigned int psr_pfcs_guaranteed_uplink_kbps(struct psr_ms *handset, uint8_t pfi)
 {
 	const struct psr_pfcs *pfcs = current(handset);
 	unsigned int sum = 0;
 
-	for (int i = 0; pfcs && i < GB_MAX_PFCS; i++)
-		sum += pfcs->slot[i].terms.guaranteed_uplink_kbps;
+	for (int i = 0; pfcs && i < GB_MAX_PFCS; i++) {
+		if (pfi == GB_ALL_FLOWS || pfi == pfcs->slot[i].pfi)
+			sum += pfcs->slot[i].terms.guaranteed_uplink_kbps;
+	}
 	return sum;
 }
 

@@ -29,7 +29,7 @@ struct psr_pfcs {
 /* Those that the handset has at its SGSN. */
 struct gb_pfis psr_pfcs_of(struct psr_ms *handset);
 
-unsigned int psr_pfcs_guaranteed_uplink_kbps(struct psr_ms *handset);
+unsigned int psr_pfcs_guaranteed_uplink_kbps(struct psr_ms *handset, uint8_t pfi); /* or GB_ALL_FLOWS */
 
 /* Returns false if there is no room. */
 bool psr_pfc_create(struct psr_ms *handset, uint8_t pfi, struct gb_pfc_terms terms);

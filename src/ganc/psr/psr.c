@@ -48,6 +48,8 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[PSR_CTR_DL_OCTETS] = { "dl:octets", "Their octets" },
 	[PSR_CTR_DL_UNKNOWN] = { "dl:unknown", "Frames for handsets that are not registered here" },
 	[PSR_CTR_DL_TOO_LONG] = { "dl:too_long", "Frames that are too long for Up" },
+	[PSR_CTR_DL_OVER_RATE] = { "dl:over_rate",
+				   "Frames beyond a packet flow's limit, which the SGSN cannot be told" },
 	[PSR_CTR_DL_QUEUE_FULL] = { "dl:queue_full", "Frames that found the handset's queue full" },
 	[PSR_CTR_DL_EXPIRED] = { "dl:expired", "Frames whose lifetime ended in the queue" },
 	[PSR_CTR_DL_FLUSHED] = { "dl:flushed", "Frames that the SGSN had deleted from the queue" },

@@ -19,8 +19,7 @@ static bool send_frame(struct psr_ms *handset, const struct gan_msg *msg, struct
 {
 	const struct gb_bvc *bvc = psr_ms_bvc(handset);
 	const struct gan_psr_data *data = &msg->psr_data;
-	bool has_pfi = data->pfi_present && bvc && gb_link_has(bvc->link, GB_FEATURE_PFC) &&
-		       handset->ms->cell->control.packet_flow_contexts;
+	bool has_pfi = bvc && psr_pfi_of(handset, data->pfi_present, data->pfi) != GB_ALL_FLOWS;
 	const struct gb_uplink uplink = {
 		.tlli = msg->tlli,
 		.is_signalling = !psr_is_user_data(data->llc.data),
@@ -69,7 +68,8 @@ static void rx_unitdata(struct psr_ms *handset, const struct gan_msg *msg)
 		return;
 	if (!find_sgsn(handset, msg))
 		return;
-	if (!psr_flow_admits_uplink(handset, llc.len)) {
+	if (!psr_flow_admits_uplink(handset, psr_pfi_of(handset, msg->psr_data.pfi_present, msg->psr_data.pfi),
+				    llc.len)) {
 		PSR_COUNT(UL_OVER_RATE);
 	} else if (pass_on(handset, msg)) {
 		handset->uplink_packets++;

@@ -27,8 +27,7 @@ static void show_bvcs_of(struct vty *vty, const struct rc_cell *cell)
 		const struct gb_bvc *bvc = gb_bvc_find(link, cell->bvci);
 
 		if (bvc || cell->control.gprs)
-			vty_line(vty, "%-16s %-6u %-15s %u", cell->name, cell->bvci,
-				 bvc && bvc->fi ? osmo_fsm_inst_state_name(bvc->fi) : "no link", link->nr);
+			vty_line(vty, "%-16s %-6u %-15s %u", cell->name, cell->bvci, gb_bvc_state_name(bvc), link->nr);
 	}
 }
 

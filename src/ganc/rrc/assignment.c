@@ -6,13 +6,14 @@
 
 #define MAX_WAITING 4
 
-enum step { NO_STEP, ACTIVATING, MODIFYING, DEACTIVATING };
+enum step { NO_STEP, ACTIVATING, MODIFYING, DEACTIVATING, INITIALISING };
 
 struct assignment {
 	struct llist_head entry;
 	struct rrc_conn *conn;
 	struct ranap_rab_request request;
 	enum step step_of[RANAP_MAX_RABS]; /* what each of request.setup waits for */
+	struct ranap_rab_outcome held[RANAP_MAX_RABS]; /* of those that are INITIALISING */
 	unsigned int awaited; /* a bit for each step */
 	struct io_timer timer;
 	struct ranap_rab_outcomes outcomes;
@@ -30,6 +31,8 @@ static void note(struct assignment *assignment, struct ranap_rab_outcome outcome
 	if (outcome.cause) {
 		RRC_COUNT(RAB_FAILED);
 		LOGRRC(assignment->conn, LOGL_NOTICE, "RAB %u failed, with cause %u", outcome.id, outcome.cause);
+	} else if (outcome.fate == RANAP_RAB_READY) {
+		RRC_COUNT(RAB_READY);
 	}
 	assignment->outcomes.entry[assignment->outcomes.count++] = outcome;
 }
@@ -55,6 +58,7 @@ static void finish_if_done(struct assignment *assignment)
 		return;
 	response = ranap_rab_response(&assignment->outcomes);
 	discard(assignment);
+	rrc_rabs_prepare_volume_report(conn);
 	cn_conn_assignment_ends(conn->cn);
 	rrc_conn_send_iu(conn, response);
 	if (running(conn))
@@ -62,16 +66,52 @@ static void finish_if_done(struct assignment *assignment)
 }
 
 /* Returns the cause of the failure, or 0. */
-static unsigned int connect_core(struct assignment *assignment, struct rrc_rab *rab, const struct ranap_rab *wanted)
+static unsigned int connect_core(struct assignment *assignment, struct rrc_rab *rab, const struct ranap_rab *wanted,
+				 bool is_new)
 {
-	struct ranap_rab_outcome outcome = { .id = wanted->id, .fate = RANAP_RAB_READY };
+	size_t index = wanted - assignment->request.setup;
+	struct ranap_rab_outcome outcome = {
+		.id = wanted->id,
+		.fate = RANAP_RAB_READY,
+		.reports_volume = !is_new && rab->agreed.reports_volume,
+	};
 	unsigned int cause = rrc_bearer_of(rab->conn)->connect_core(rab, wanted, &outcome.transport);
 
-	if (!cause) {
-		RRC_COUNT(RAB_READY);
+	if (!cause && rab->awaits_user_plane) {
+		assignment->held[index] = outcome;
+		assignment->step_of[index] = INITIALISING;
+		assignment->awaited |= 1 << INITIALISING;
+	} else if (!cause) {
 		note(assignment, outcome);
 	}
 	return cause;
+}
+
+/* TS 25.413 8.2.2. IuUP has its own limit for the wait. */
+void rrc_assignment_rx_user_plane(struct rrc_rab *rab, unsigned int cause)
+{
+	struct assignment *assignment = running(rab->conn);
+	uint8_t id = rab->agreed.id;
+
+	assignment->awaited &= ~(1 << INITIALISING);
+	for (int i = 0; i < assignment->request.setup_count; i++) {
+		if (assignment->step_of[i] != INITIALISING)
+			continue;
+		if (assignment->held[i].id != id) {
+			assignment->awaited |= 1 << INITIALISING;
+			continue;
+		}
+		assignment->step_of[i] = NO_STEP;
+		if (cause)
+			note_failure(assignment, id, cause);
+		else
+			note(assignment, assignment->held[i]);
+	}
+	if (cause) {
+		rrc_rab_free(rab);
+		rrc_send_deactivate(assignment->conn, &(struct gan_rab_ids){ 1, { id } });
+	}
+	finish_if_done(assignment);
 }
 
 /* A modification names only what changes. */
@@ -81,6 +121,8 @@ static void fill_in(struct ranap_rab *wanted, const struct ranap_rab *agreed)
 		wanted->parameters = agreed->parameters;
 	if (!wanted->has_transport)
 		wanted->transport = agreed->transport;
+	if (!wanted->has_volume_reporting)
+		wanted->reports_volume = agreed->reports_volume;
 	if (!wanted->has_user_plane) {
 		wanted->support_mode = agreed->support_mode;
 		wanted->user_plane_versions = agreed->user_plane_versions;
@@ -128,7 +170,7 @@ static unsigned int prepare(struct assignment *assignment, int index, struct gan
 		assignment->step_of[index] = MODIFYING;
 	} else {
 		/* Only the core's end moves, which the handset need not know. */
-		return connect_core(assignment, rab, wanted);
+		return connect_core(assignment, rab, wanted, false);
 	}
 	bearer->describe(rab, wanted, assignment->step_of[index] == ACTIVATING ? activate : modify);
 	assignment->awaited |= 1 << assignment->step_of[index];
@@ -149,8 +191,10 @@ static void release_rabs(struct assignment *assignment)
 								     .cause = RANAP_CAUSE_INVALID_RAB_ID });
 			continue;
 		}
+		note(assignment, (struct ranap_rab_outcome){ .id = id,
+							     .fate = RANAP_RAB_RELEASED,
+							     .reports_volume = rab->agreed.reports_volume });
 		rrc_rab_free(rab);
-		note(assignment, (struct ranap_rab_outcome){ .id = id, .fate = RANAP_RAB_RELEASED });
 		ids.entry[ids.count++] = id;
 	}
 	assignment->awaited |= !!ids.count << DEACTIVATING;
@@ -229,7 +273,7 @@ static void end_step(struct assignment *assignment, enum step step, const struct
 		assignment->step_of[i] = NO_STEP;
 		if (!cause && step == ACTIVATING)
 			cause = rrc_bearer_of(conn)->connect_handset(rab, &channel_ack);
-		cause = cause ?: connect_core(assignment, rab, wanted);
+		cause = cause ?: connect_core(assignment, rab, wanted, step == ACTIVATING);
 		if (!cause)
 			continue;
 		note_failure(assignment, wanted->id, cause);
@@ -249,11 +293,13 @@ static void timer_expired(struct io_timer *timer)
 {
 	struct assignment *assignment = container_of(timer, struct assignment, timer);
 
+	if (assignment->awaited == 1 << INITIALISING)
+		return;
 	io_log_subscriber(assignment->conn->ms->who.imsi);
 	LOGRRC(assignment->conn, LOGL_NOTICE, "the handset does not answer about its channels");
 	end_step(assignment, ACTIVATING, NULL);
 	end_step(assignment, MODIFYING, NULL);
-	assignment->awaited = 0;
+	assignment->awaited &= 1 << INITIALISING;
 	finish_if_done(assignment);
 }
 

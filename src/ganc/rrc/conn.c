@@ -136,9 +136,9 @@ bool rrc_conn_rx_up(struct rrc_conn *conn, const struct gan_msg *msg)
 	}
 }
 
-/* The core's procedures are let in at any time, so that one which comes out of turn gets a proper failure. */
-/* TS 25.413 8.11. The SGSN asks once the handset has updated its routing area in GERAN. */
-static void rx_context_request(struct rrc_conn *conn, const struct ranap_rab_ids *asked)
+/* TS 25.413 8.11, 8.12 */
+static void answer_about_rabs(struct rrc_conn *conn, const struct ranap_rab_ids *asked,
+			      typeof(ranap_context_response) answer)
 {
 	struct ranap_rab_ids known = { 0 }, unknown = { 0 };
 
@@ -147,9 +147,10 @@ static void rx_context_request(struct rrc_conn *conn, const struct ranap_rab_ids
 
 		ids->entry[ids->count++] = asked->entry[i];
 	}
-	rrc_conn_send_iu(conn, ranap_context_response(&known, &unknown));
+	rrc_conn_send_iu(conn, answer(&known, &unknown));
 }
 
+/* The core's procedures are let in at any time, so that one which comes out of turn gets a proper failure. */
 bool rrc_conn_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
 {
 	if (rrc_relocation_out_rx_iu(conn, msg))
@@ -168,7 +169,13 @@ bool rrc_conn_rx_iu(struct rrc_conn *conn, const struct ranap_msg *msg)
 		rrc_rx_security_command(conn, &msg->security);
 		return true;
 	case RANAP_CONTEXT_REQUEST:
-		rx_context_request(conn, &msg->rab_ids);
+		answer_about_rabs(conn, &msg->rab_ids, ranap_context_response);
+		return true;
+	case RANAP_VOLUME_REQUEST:
+		answer_about_rabs(conn, &msg->rab_ids, ranap_volume_report);
+		return true;
+	case RANAP_ABOUT_FORWARDING:
+		/* We hold no packets that could be forwarded, and pass sequence numbers on unchanged. */
 		return true;
 	case RANAP_RAB_ASSIGNMENT:
 		rrc_rx_rab_assignment(conn, &msg->rabs);

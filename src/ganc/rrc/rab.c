@@ -42,6 +42,20 @@ void rrc_rabs_free(struct rrc_conn *conn)
 		rrc_rab_free(rab);
 }
 
+/* TS 25.413 8.5.2. The RABs are gone by the time that the core releases, so the answer is made now. */
+void rrc_rabs_prepare_volume_report(struct rrc_conn *conn)
+{
+	struct ranap_rab_ids reported = { 0 };
+	const struct rrc_rab *rab;
+
+	llist_for_each_entry(rab, &conn->rabs, entry) {
+		if (rab->agreed.reports_volume)
+			reported.entry[reported.count++] = rab->agreed.id;
+	}
+	if (conn->cn)
+		cn_conn_set_release_complete(conn->cn, reported.count ? ranap_release_complete(&reported) : NULL);
+}
+
 /* 11.2.103 */
 struct gan_rab_config rrc_rab_config(const struct ranap_rab_parameters *parameters)
 {
@@ -85,8 +99,21 @@ static void core_did_not_release(struct io_timer *timer)
 	rrc_conn_release(conn, rab->release_cause, rab->release_cause == RANAP_CAUSE_USER_INACTIVITY);
 }
 
+void rrc_rab_rx_user_plane(struct rrc_rab *rab, unsigned int cause)
+{
+	rab->awaits_user_plane = false;
+	if (rab->conn->fi->state == RRC_ST_WAIT_RELOCATION_COMPLETE)
+		rrc_relocation_rx_user_plane(rab, cause);
+	else
+		rrc_assignment_rx_user_plane(rab, cause);
+}
+
 void rrc_rab_give_up(struct rrc_rab *rab, unsigned int cause)
 {
+	if (rab->awaits_user_plane) {
+		rrc_rab_rx_user_plane(rab, cause);
+		return;
+	}
 	if (rab->release_cause)
 		return;
 	RRC_COUNT(RAB_RELEASE_REQUESTED);

@@ -10,6 +10,7 @@
 struct rrc_speech {
 	struct media_call *call;
 	struct media_format described; /* to the handset, last */
+	struct io_timer news; /* that IuUP is ready, which must not be acted on amid a frame */
 };
 
 /* The handset and the core get TEIDs of their own, so that neither can send as the other. */
@@ -31,6 +32,7 @@ struct rrc_rab {
 	struct llist_head entry;
 	struct rrc_conn *conn;
 	struct ranap_rab agreed;
+	bool awaits_user_plane; /* before it may be reported to the core */
 	unsigned int release_cause; /* 0 unless we have asked the core to release it */
 	struct io_timer timer; /* for inactivity, and then for the core to release it */
 	union {
@@ -73,9 +75,12 @@ struct rrc_rab *rrc_rab_create(struct rrc_conn *conn, const struct ranap_rab *wa
 struct rrc_rab *rrc_rab_find(const struct rrc_conn *conn, uint8_t id);
 void rrc_rab_free(struct rrc_rab *rab);
 void rrc_rabs_free(struct rrc_conn *conn);
+void rrc_rabs_prepare_volume_report(struct rrc_conn *conn);
 struct gan_rab_config rrc_rab_config(const struct ranap_rab_parameters *parameters);
 void rrc_rab_watch_inactivity(struct rrc_rab *rab);
 
+/* It has the user plane that it awaited, or has failed with that cause. This may free it. */
+void rrc_rab_rx_user_plane(struct rrc_rab *rab, unsigned int cause);
 /* Asks the core to release it. This may free it. */
 void rrc_rab_give_up(struct rrc_rab *rab, unsigned int cause);
 void rrc_rx_deactivate_request(struct rrc_conn *conn, const struct gan_rrc_deactivation *request);
@@ -83,6 +88,11 @@ void rrc_send_deactivate(struct rrc_conn *conn, const struct gan_rab_ids *ids);
 
 /* assignment.c. `acks` may be NULL. */
 struct rrc_channel_ack rrc_ack_about(const struct gan_rrc_channel_acks *acks, enum ranap_domain domain, uint8_t id);
+
+void rrc_assignment_rx_user_plane(struct rrc_rab *rab, unsigned int cause);
+
+/* relocation_in.c */
+void rrc_relocation_rx_user_plane(struct rrc_rab *rab, unsigned int cause);
 
 /* speech.c. The leg to the core, for a RAB whose handset is not known yet. The caller frees the call. */
 unsigned int rrc_speech_reserve(struct media_call **call, const struct ranap_rab *wanted, struct ranap_transport *ours);

@@ -19,6 +19,7 @@ void rrc_relocation_enter(struct rrc_relocation *relocation, enum rrc_relocation
 		[RRC_IN_WAIT_OTHER_DOMAIN] = RC_T_IN_COMPLETE, [RRC_IN_WAIT_REQUEST_ACK] = RC_T_IN_COMPLETE,
 		[RRC_IN_WAIT_ACTIVATE_ACK] = RC_T_IN_COMPLETE, [RRC_IN_WAIT_COMPLETE] = RC_T_ACCESS,
 		[RRC_OUT_WAIT_COMMAND] = RC_T_PREPARATION,     [RRC_OUT_COMMANDED] = RC_T_OUT_COMPLETE,
+		[RRC_IN_WAIT_USER_PLANE] = RC_T_IN_COMPLETE,
 	};
 
 	relocation->step = step;

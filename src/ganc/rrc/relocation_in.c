@@ -11,7 +11,7 @@
 void rrc_relocation_in_fail(struct rrc_relocation *relocation, enum rc_handover_event result, unsigned int cause,
 			    const char *why)
 {
-	bool is_unanswered = relocation->step <= RRC_IN_WAIT_REQUEST_ACK;
+	bool is_unanswered = relocation->step <= RRC_IN_WAIT_USER_PLANE;
 	const struct rc_ms *ms = relocation->ms;
 	enum gan_domain domains = rrc_relocation_end(relocation, result, why);
 
@@ -221,15 +221,50 @@ static void acknowledge(struct rrc_relocation *relocation)
 			first = ack;
 		}
 		answers[domain] = ranap_relocation_ack(ack);
+		rrc_rabs_prepare_volume_report(rrc_conn_of(ms, domain));
 	}
 	rrc_for_each_domain(domain, domains)
 		rrc_conn_send_iu(rrc_conn_of(ms, domain), answers[domain]);
+}
+
+static bool awaits_user_plane(const struct rrc_relocation *relocation)
+{
+	const struct rrc_rab *rab;
+
+	rrc_for_each_domain(domain, relocation->domains) {
+		llist_for_each_entry(rab, &rrc_conn_of(relocation->ms, domain)->rabs, entry) {
+			if (rab->awaits_user_plane)
+				return true;
+		}
+	}
+	return false;
+}
+
+/* TS 25.413 8.7.2 */
+static void acknowledge_when_ready(struct rrc_relocation *relocation)
+{
+	bool is_ready = !awaits_user_plane(relocation);
+
+	rrc_relocation_enter(relocation, is_ready ? RRC_IN_WAIT_COMPLETE : RRC_IN_WAIT_USER_PLANE);
+	if (is_ready)
+		acknowledge(relocation);
+}
+
+void rrc_relocation_rx_user_plane(struct rrc_rab *rab, unsigned int cause)
+{
+	struct rrc_relocation *relocation = rrc_relocation_of(rab->conn->ms);
+
+	if (cause)
+		rrc_relocation_in_fail(relocation, RC_IN_REFUSED, cause, "its user plane cannot be initialised");
+	else
+		acknowledge_when_ready(relocation);
 }
 
 /* 8a.10.2, 8a.4.1.3 */
 static void rx_channels(struct rrc_relocation *relocation, const struct gan_rrc_channel_acks *acks)
 {
 	bool is_unanswered = relocation->step == RRC_IN_WAIT_REQUEST_ACK;
+	struct rrc_rab *rab;
 
 	rrc_for_each_domain(domain, relocation->domains) {
 		if (connect_rabs(rrc_conn_of(relocation->ms, domain), acks, &relocation->ack[domain]))
@@ -238,11 +273,15 @@ static void rx_channels(struct rrc_relocation *relocation, const struct gan_rrc_
 				       "no channel works");
 		return;
 	}
+	if (is_unanswered) {
+		acknowledge_when_ready(relocation);
+		return;
+	}
+	/* The core has its answer already. */
+	llist_for_each_entry(rab, &rrc_conn_of(relocation->ms, RANAP_CS)->rabs, entry)
+		rab->awaits_user_plane = false;
 	rrc_relocation_enter(relocation, RRC_IN_WAIT_COMPLETE);
-	if (is_unanswered)
-		acknowledge(relocation);
-	else
-		rrc_send_up(relocation->ms, RANAP_CS, &(struct gan_msg){ GAN_RRC_ACTIVATE_COMPLETE });
+	rrc_send_up(relocation->ms, RANAP_CS, &(struct gan_msg){ GAN_RRC_ACTIVATE_COMPLETE });
 }
 
 /* 8a.10.4 */

@@ -163,7 +163,9 @@ void rrc_rx_relocation_information(struct rc_ms *ms, enum gan_domain domains,
 	domains = relocation->awaited = relocation->domains;
 	rrc_for_each_domain(domain, why ? 0 : domains) {
 		requests[domain] = ranap_relocation_required(domain, &required);
-		why = msgb_length(requests[domain]) > CN_MAX_MSG_LEN ? "its capabilities are too long for SCCP" : why;
+		why = msgb_length(requests[domain]) > cn_link_max_msg_len(rrc_conn_of(ms, domain)->cn->link) ?
+			      "its capabilities are too long for SCCP without 'segmentation'" :
+			      why;
 	}
 	explicit_bzero(&required.container, sizeof(required.container));
 	if (why)

@@ -103,7 +103,8 @@ static void rx_request(struct handover_in *handover_in, const struct ranap_msg *
 	const char *why;
 	const struct rc_cell *cell = rc_handover_in_cell(GAN_MODE_IU, msg->imsi, &result, &why);
 
-	cn->core_id = msg->relocation_request.conn_id;
+	if (msg->relocation_request.conn_id)
+		cn_conn_set_core_id(cn, msg->relocation_request.conn_id);
 	if (!cell) {
 		refuse(handover_in,
 		       result == RC_IN_REFUSED ? RANAP_CAUSE_TARGET_NOT_ALLOWED : RANAP_CAUSE_FAILURE_IN_TARGET, result,

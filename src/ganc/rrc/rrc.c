@@ -27,6 +27,7 @@ const char *const rrc_link_kinds[RANAP_DOMAINS] = { [RANAP_CS] = "iucs", [RANAP_
 const struct value_string rrc_iuup_start_names[] = {
 	{ RRC_IUUP_AT_RAB_SETUP, "rab-setup" },
 	{ RRC_IUUP_AT_CONNECT, "connect" },
+	{ RRC_IUUP_BEFORE_RESPONSE, "before-response" },
 	{ 0 },
 };
 
@@ -211,16 +212,23 @@ static void rx_paging(struct cn_link *link, enum ranap_domain domain, const stru
 	rrc_send_up(ms, domain, &msg);
 }
 
-/* TS 25.413 8.29.2.2. Connections that we do not know are acknowledged too. */
+/* TS 25.413 8.29.2.2. Connections that we do not know are acknowledged too, in parts if the link needs that. */
 static void rx_reset_resource(struct cn_link *link, enum ranap_domain domain, const struct ranap_conn_ids *ids)
 {
-	for (int i = 0; i < ids->count; i++) {
-		struct cn_conn *conn = cn_conn_known_as(link, ids->entry[i]);
+	size_t part = ids->count;
 
-		if (conn)
-			cn_conn_drop(conn);
+	cn_conns_reset(link, ids->entry, ids->count, true);
+	for (size_t at = 0; at < ids->count;) {
+		struct msgb *ack = ranap_reset_resource_ack(domain, ids->entry + at, OSMO_MIN(part, ids->count - at));
+
+		if (msgb_length(ack) > cn_link_max_msg_len(link)) {
+			msgb_free(ack);
+			part /= 2;
+		} else {
+			cn_link_send(link, ack);
+			at += part;
+		}
 	}
-	cn_link_send(link, ranap_reset_resource_ack(domain, ids));
 }
 
 /* TS 25.413 clause 10 */
@@ -235,9 +243,11 @@ unsigned int rrc_refuse_iu(const struct cn_link *link, const struct ranap_msg *m
 	rate_ctr_inc2(rrc_counters, decoded ? RRC_CTR_IU_UNEXPECTED : RRC_CTR_IU_MALFORMED);
 	LOG_LIMITED(DRRC, LOGL_NOTICE, "%s %u: ignoring RANAP procedure %u, which is %s", link->kind, link->nr,
 		    msg->procedure, decoded ? "unsupported or out of place" : "malformed");
-	if (decoded)
-		return msg->may_be_ignored ? 0 : RANAP_CAUSE_ABSTRACT_SYNTAX;
-	return msg->cause;
+	if (!decoded)
+		return msg->cause;
+	if (msg->may_be_ignored)
+		return 0;
+	return msg->is_only_notified ? RANAP_CAUSE_IGNORE_AND_NOTIFY : RANAP_CAUSE_ABSTRACT_SYNTAX;
 }
 
 static void rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len)
@@ -253,8 +263,10 @@ static void rx_unitdata(struct cn_link *link, const uint8_t *data, size_t len)
 		rx_paging(link, domain, &msg);
 	else if (decoded && msg.type == RANAP_RESET_RESOURCE)
 		rx_reset_resource(link, domain, &msg.conn_ids);
+	else if (decoded && msg.type == RANAP_OVERLOAD)
+		cn_member_rx_overload(&link->member, msg.overload_steps);
 	else if ((cause = rrc_refuse_iu(link, &msg, decoded)))
-		cn_link_send(link, ranap_error_indication(&domain, cause));
+		cn_link_send(link, ranap_error_indication(&domain, cause, &msg));
 }
 
 struct cn_link *rrc_link_create(enum ranap_domain domain, unsigned int nr)

@@ -33,8 +33,11 @@ static bool core_format(struct media_format *format, const struct ranap_rab *rab
 		.frames_per_packet = 1,
 		.in_iuup = true,
 	};
-	return !rab->support_mode || (iuup_speech_format(format, &formats) &&
-				      gan_amr_modes_fit(format->codec == MEDIA_AMR_WB, format->modes));
+	if (!rab->support_mode)
+		return true;
+	iuup_speech_format(format, &formats);
+	format->modes = gan_amr_modes_on_up(format->codec == MEDIA_AMR_WB, format->modes);
+	return format->modes != 0;
 }
 
 /* A modification cannot change the payload type, and we keep the sample size. */
@@ -99,7 +102,25 @@ static void pre_empted(void *user)
 	rrc_conn_release(((struct rrc_rab *)user)->conn, RANAP_CAUSE_PRE_EMPTED, false);
 }
 
+static void tell_of_user_plane(struct io_timer *timer)
+{
+	struct rrc_rab *rab = container_of(timer, struct rrc_rab, speech.news);
+
+	io_log_subscriber(rab->conn->ms->who.imsi);
+	if (rab->awaits_user_plane)
+		rrc_rab_rx_user_plane(rab, 0);
+}
+
+static void iuup_ready(void *user)
+{
+	struct rrc_rab *rab = user;
+
+	rab->speech.news.expired = tell_of_user_plane;
+	io_timer_start(&rab->speech.news, 0);
+}
+
 static const struct media_call_ops ops = {
+	.iuup_ready = iuup_ready,
 	.uplink_changed = uplink_changed,
 	.failed = media_failed,
 	.is_emergency = is_emergency,
@@ -172,7 +193,19 @@ static unsigned int connect_handset(struct rrc_rab *rab, const struct rrc_channe
 		       RANAP_CAUSE_RADIO_PROCEDURE_FAILED;
 }
 
-static unsigned int connect_core(struct rrc_rab *rab, const struct ranap_rab *wanted, struct ranap_transport *ours)
+/* TS 25.413 8.2.2: unless the formats, the mode or the gateway's address change, there shall be no new initialisation.
+ */
+static bool keeps_user_plane(const struct rrc_rab *rab, const struct ranap_rab *wanted)
+{
+	const struct iuup_formats formats = formats_of(wanted);
+	struct media_iuup *iuup = rab->speech.call->iuup;
+
+	return iuup && wanted->support_mode == rab->agreed.support_mode &&
+	       io_addr_equal(&wanted->transport.addr, &rab->agreed.transport.addr) &&
+	       media_iuup_adopt(iuup, &formats, wanted->user_plane_versions);
+}
+
+static bool start_user_plane(struct rrc_rab *rab, const struct ranap_rab *wanted)
 {
 	const struct iuup_formats formats = formats_of(wanted);
 	struct media_call *call = rab->speech.call;
@@ -181,18 +214,32 @@ static unsigned int connect_core(struct rrc_rab *rab, const struct ranap_rab *wa
 	core_format(&core, wanted);
 	if (media_call_prepare(call, &wanted->transport.addr,
 			       wanted->has_parameters ? &rab->speech.described : &call->format[MEDIA_UP], &core))
-		return RANAP_CAUSE_TRANSPORT_NOT_ESTABLISHED;
-	rab->agreed = *wanted;
+		return false;
 	media_call_start(call);
 	media_iuup_open(call, &formats, wanted->user_plane_versions);
-	if (rrc_config.iuup_start == RRC_IUUP_AT_RAB_SETUP || rab->conn->call_is_answered)
+	io_timer_stop(&rab->speech.news);
+	rab->awaits_user_plane = rrc_config.iuup_start == RRC_IUUP_BEFORE_RESPONSE && call->iuup->state != IUUP_READY;
+	call->iuup->fails_when_refused = rab->awaits_user_plane;
+	if (rrc_config.iuup_start != RRC_IUUP_AT_CONNECT || rab->conn->call_is_answered)
 		media_iuup_initialise(call->iuup);
-	*ours = (struct ranap_transport){ .addr = *media_call_core_addr(call), .is_nsap = wanted->transport.is_nsap };
+	return true;
+}
+
+static unsigned int connect_core(struct rrc_rab *rab, const struct ranap_rab *wanted, struct ranap_transport *ours)
+{
+	if (!keeps_user_plane(rab, wanted) && !start_user_plane(rab, wanted))
+		return RANAP_CAUSE_TRANSPORT_NOT_ESTABLISHED;
+	rab->agreed = *wanted;
+	*ours = (struct ranap_transport){
+		.addr = *media_call_core_addr(rab->speech.call),
+		.is_nsap = wanted->transport.is_nsap,
+	};
 	return 0;
 }
 
 static void close_channel(struct rrc_rab *rab)
 {
+	io_timer_stop(&rab->speech.news);
 	media_call_free(rab->speech.call);
 }
 

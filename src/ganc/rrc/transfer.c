@@ -19,7 +19,7 @@ static void rx_from_core(void *user, const uint8_t *data, size_t len)
 	cause = rrc_refuse_iu(conn->cn->link, &msg, decoded);
 	if (cause)
 		rrc_conn_send_iu(conn, msg.type == RANAP_SECURITY_COMMAND ? ranap_security_reject(cause) :
-									    ranap_error_indication(NULL, cause));
+									    ranap_error_indication(NULL, cause, &msg));
 }
 
 static void released_by_core(void *user, int cause)
@@ -55,6 +55,7 @@ static struct cn_link *select_link(const struct rrc_conn *conn, struct gan_node_
 
 	subscriber.routing = has_nri ? selector.routing_parameter : CN_NO_ROUTING;
 	subscriber.answers_paging |= selector.type == GAN_SELECT_BY_PAGED_IMSI;
+	subscriber.is_emergency = conn->ms->emergency.is_calling;
 	return cn_link_select(rrc_link_kinds[conn->domain], &subscriber);
 }
 
@@ -94,7 +95,7 @@ void rrc_rx_uplink_transfer(struct rrc_conn *conn, const struct gan_rrc_transfer
 			rrc_conn_fail(conn, RANAP_CAUSE_INTEGRITY_FAILURE, "it speaks in another's name");
 		return;
 	}
-	why = gan_l3_objection(l3, CN_MAX_MSG_LEN, !conn->cn);
+	why = gan_l3_objection(l3, conn->cn ? cn_link_max_msg_len(conn->cn->link) : CN_MAX_MSG_LEN, !conn->cn);
 	if (why) {
 		RRC_COUNT(L3_REFUSED);
 		LOGRRC(conn, LOGL_NOTICE, "not passing on a layer 3 message of %zu octets: %s", l3.len, why);

@@ -124,8 +124,8 @@ const struct rrc_bearer rrc_packet_bearer = {
 };
 
 /* 11.1.3b.2: the sequence number passes unchanged. */
-static void relay(struct io_udp *socket, const struct osmo_sockaddr *ip, uint16_t port, uint32_t teid,
-		  const struct gan_rrc_pdu *pdu)
+static void relay(struct io_udp *socket, const struct osmo_sockaddr *from, const struct osmo_sockaddr *ip,
+		  uint16_t port, uint32_t teid, const struct gan_rrc_pdu *pdu)
 {
 	const struct osmo_sockaddr to = io_addr_with_port(ip, port);
 	uint8_t buf[IO_MAX_DATAGRAM_LEN];
@@ -139,7 +139,7 @@ static void relay(struct io_udp *socket, const struct osmo_sockaddr *ip, uint16_
 	msg.pdu.teid = teid;
 	len = gan_encode(buf, sizeof(buf), &msg, &error);
 	if (len)
-		io_udp_send(socket, &to, buf, len);
+		io_udp_send_from(socket, from, &to, buf, len);
 	else
 		RRC_COUNT(GTP_SOCKET_ERROR);
 }
@@ -161,7 +161,7 @@ void rrc_rx_pdu(const struct osmo_sockaddr *from, const struct gan_msg *msg)
 		RRC_COUNT(UL_PACKETS);
 		rab->tunnel.uplink_packets++;
 		rab->tunnel.used = true;
-		relay(&rrc_gtp_socket, &rab->agreed.transport.addr, RRC_GTP_PORT, rab->agreed.transport.teid,
+		relay(&rrc_gtp_socket, NULL, &rab->agreed.transport.addr, RRC_GTP_PORT, rab->agreed.transport.teid,
 		      &msg->pdu);
 	}
 }
@@ -182,8 +182,8 @@ void rrc_tunnel_rx_g_pdu(const struct osmo_sockaddr *from, const struct gan_rrc_
 		RRC_COUNT(DL_PACKETS);
 		rab->tunnel.downlink_packets++;
 		rab->tunnel.used = true;
-		relay(rab->tunnel.socket, &rab->conn->ms->who.source, rab->tunnel.handset_port, rab->tunnel.up_teid,
-		      pdu);
+		relay(rab->tunnel.socket, &rab->conn->ms->local, &rab->conn->ms->who.source, rab->tunnel.handset_port,
+		      rab->tunnel.up_teid, pdu);
 	}
 }
 

@@ -17,9 +17,10 @@ static const struct app_setting settings[] = {
 		"For a test bench: count TEIDs from 1, although after a restart old packets can then reach new tunnels",
 		ON_NEXT_CALL),
 	SETTING(struct rrc_config, iuup_start, "iuup-init", "When a call's user plane is initialised", ON_NEXT_CALL,
-		"With its RAB, as the standard has it\n"
-		"When it is answered, since osmo-mgw loses the speech of a call that rings on for over 3 s",
-		RRC_IUUP_AT_RAB_SETUP, RRC_IUUP_AT_CONNECT, rrc_iuup_start_names),
+		"With its RAB, but without waiting, since osmo-mgw answers only after the RAB Assignment Response\n"
+		"When it is answered, since osmo-mgw loses the speech of a call that rings on for over 3 s\n"
+		"Before the RAB is reported, which fails if the gateway refuses, as the standard has it",
+		RRC_IUUP_AT_RAB_SETUP, RRC_IUUP_BEFORE_RESPONSE, rrc_iuup_start_names),
 	SETTING(struct rrc_config, max_packet_rate, "max-packet-rate",
 		"Drop a channel's uplink packets beyond this rate", 0, "Packets a second; 0 for no limit", 0, 1000000),
 	{ 0 },

@@ -18,9 +18,18 @@ static uint8_t bits_of(bool is_wide, uint16_t modes)
 	return bits;
 }
 
+uint16_t gan_amr_modes_on_up(bool is_wide, uint16_t modes)
+{
+	uint16_t expressible = 0;
+
+	for (size_t bit = 0; bit < ARRAY_SIZE(wide_mode_of_bit); bit++)
+		expressible |= 1 << wide_mode_of_bit[bit];
+	return is_wide ? modes & expressible : modes;
+}
+
 bool gan_amr_modes_fit(bool is_wide, uint16_t modes)
 {
-	return __builtin_popcount(bits_of(is_wide, modes)) == __builtin_popcount(modes);
+	return gan_amr_modes_on_up(is_wide, modes) == modes;
 }
 
 struct gan_multirate gan_multirate_of(bool is_wide, uint16_t modes, uint8_t start_mode,

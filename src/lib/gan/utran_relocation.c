@@ -34,6 +34,12 @@ struct handover_info {
 	struct span configurations;
 	struct span capability;
 	struct span capability_v370;
+	struct span capability_v380; /* these four with the bits that say whether they are there */
+	struct span capability_v3a0;
+	struct span behaviour;
+	struct span capability_v3g0;
+	struct span later_bands; /* UE-RadioAccessCapability-v650ext, and what follows it in its container */
+	struct span release;
 	uint32_t start[2];
 };
 
@@ -52,31 +58,46 @@ static void put_span(struct gan_writer *out, struct span span)
 }
 
 /* Each extension of InterRATHandoverInfo is a sequence of its own members and, if its bit is set, the next one. */
-static bool extends(struct gan_reader *in, const char *members)
+static bool extends(struct gan_reader *in, struct span *kept, const char *members)
 {
 	bool has_next = gan_read_bits(in, 1);
 
-	gan_uper_skip(in, members);
+	*kept = take(in, members);
 	return has_next;
 }
 
-static uint32_t read_start_ps(struct gan_reader *in)
+/* InterRATHandoverInfo-r3-add-ext-IEs, in a BIT STRING */
+static void read_later_bands(struct handover_info *info, struct gan_reader *in)
 {
-	bool has_addition, has_next, has_start;
+	size_t bits = gan_read_bits(in, gan_read_bits(in, 1) ? 15 : 7);
+	struct gan_reader contents = *in;
 
-	if (!gan_read_bits(in, 1) || !extends(in, "(?1 (?0))") || !extends(in, "(?0)"))
-		return 0;
+	for (size_t i = 0; i < bits && !in->failed; i++)
+		gan_read_bits(in, 1);
+	if (bits > 2 && gan_read_bits(&contents, 2) & 1)
+		info->later_bands = (struct span){ contents, in->bit };
+}
+
+static void read_extensions(struct handover_info *info, struct gan_reader *in)
+{
+	bool has_addition, has_next;
+	struct span unused;
+
+	if (!gan_read_bits(in, 1) || !extends(in, &info->capability_v380, "(?1 (?0))") ||
+	    !extends(in, &info->capability_v3a0, "(?0)"))
+		return;
 	has_addition = gan_read_bits(in, 1);
 	has_next = gan_read_bits(in, 1);
-	gan_uper_skip(in, "(?8)");
+	info->behaviour = take(in, "(?8)");
 	if (has_addition)
-		gan_uper_skip(in, "<[0 7 1] [0 15 1]>");
-	if (!has_next || !extends(in, "(?0)") || !extends(in, "4") || !extends(in, "(?3)") ||
-	    !extends(in, "(?([1 1 (?4 [1 4 4])] ?[1 4 <0 <0 4>>]) ?(1 <0 [1 3 2]> <0 3> <0 3>))"))
-		return 0;
+		read_later_bands(info, in);
+	if (!has_next || !extends(in, &info->capability_v3g0, "(?0)") || !extends(in, &info->release, "4") ||
+	    !extends(in, &unused, "(?3)") ||
+	    !extends(in, &unused, "(?([1 1 (?4 [1 4 4])] ?[1 4 <0 <0 4>>]) ?(1 <0 [1 3 2]> <0 3> <0 3>))"))
+		return;
 	/* v690ext, where ue-SecurityInformation2 is the first of two optional members */
-	has_start = gan_read_bits(in, 3) & 2;
-	return has_start ? gan_read_bits(in, START_BITS) : 0;
+	if (gan_read_bits(in, 3) & 2)
+		info->start[1] = gan_read_bits(in, START_BITS);
 }
 
 static bool read_handover_info(struct handover_info *info, struct gan_octets message)
@@ -96,7 +117,7 @@ static bool read_handover_info(struct handover_info *info, struct gan_octets mes
 	info->capability_v370 = take(&capabilities, CAPABILITY_V370EXT);
 	if (in.failed || capabilities.failed || capabilities.bit > in.bit)
 		return false;
-	info->start[1] = read_start_ps(&in);
+	read_extensions(info, &in);
 	return !in.failed;
 }
 
@@ -154,6 +175,56 @@ static void put_classmarks(struct gan_writer *out, const struct utran_departure 
 	gan_copy_bits(out, gan_reader_of(departure->classmark3), 8 * departure->classmark3.len);
 }
 
+/* A span that begins with the one bit that says whether it has more. */
+static void put_or_absent(struct gan_writer *out, struct span span)
+{
+	if (span.end_bit)
+		put_span(out, span);
+	else
+		PUT(1, 0);
+}
+
+/* The handset's own v390ext has two of its members, with the bit of the optional one before them. */
+static void put_v390(struct gan_writer *out, const struct handover_info *info)
+{
+	struct span v380 = info->capability_v380;
+
+	PUT(3, 5); /* and more; with ue-RadioAccessCapability-v370ext */
+	PUT(1, v380.end_bit && gan_read_bits(&v380.start, 1));
+	PUT(1, 0);
+	put_span(out, info->capability_v370);
+	put_or_absent(out, v380);
+}
+
+/* From v3c0ext on. The later bands go into v690ext, as if from a UE CAPABILITY INFORMATION. */
+static void put_later_extensions(struct gan_writer *out, const struct handover_info *info)
+{
+	struct span bands = info->later_bands;
+	size_t container_bits = 2 + bands.end_bit - bands.start.bit;
+
+	PUT(2, 2); /* v3c0ext, and more */
+	PUT(3, 2); /* v3d0ext with no addition, and more; without uESpecificBehaviourInformation1idle */
+	put_span(out, info->behaviour);
+	PUT(1, 1); /* v3g0ext, and more */
+	put_or_absent(out, info->capability_v3g0);
+	PUT(1, bands.end_bit != 0);
+	PUT(1, info->release.end_bit != 0);
+	if (info->release.end_bit) {
+		PUT(3, 2); /* v4b0ext with accessStratumReleaseIndicator, and without RFC 3095 */
+		put_span(out, info->release);
+	}
+	if (!bands.end_bit)
+		return;
+	PUT(9, 0x12a); /* v590ext to v5c0ext, each empty, and more */
+	PUT(8, 0x10); /* v690ext with ueCapabilityContainer-UCI, and no more */
+	if (container_bits < 128)
+		PUT(8, container_bits);
+	else
+		PUT(16, 0x8000 | container_bits);
+	PUT(2, 2); /* ueCapabilityInformation-v650ext, and no more */
+	put_span(out, bands);
+}
+
 static void put_extensions(struct gan_writer *out, const struct utran_departure *departure,
 			   const struct handover_info *info)
 {
@@ -164,18 +235,56 @@ static void put_extensions(struct gan_writer *out, const struct utran_departure 
 	PUT(2, 1); /* cipheringStatusList, of two */
 	for (int domain = 0; domain < 2; domain++)
 		PUT(2, domain << 1 | !departure->is_ciphered[domain]);
-	PUT(5, 0x14); /* v390ext with ue-RadioAccessCapability-v370ext, and more */
-	put_span(out, info->capability_v370);
-	PUT(1, 0);
-	PUT(9, 0x100); /* v3a0ext, and more; dl-UM-SN */
+	put_v390(out, info);
+	PUT(1, 1); /* v3a0ext, and more */
+	put_or_absent(out, info->capability_v3a0);
+	PUT(7, 0); /* dl-UM-SN */
 	PUT(START_BITS, info->start[last]);
-	PUT(2, 1); /* v3b0ext with its list of START values, and no more */
+	PUT(1, info->behaviour.end_bit != 0);
+	PUT(1, 1); /* v3b0ext with its list of START values */
 	PUT(1, last);
 	PUT(2, 0);
 	for (int domain = 0; domain < 2; domain++) {
 		PUT(1, domain);
 		PUT(START_BITS, info->start[domain]);
 	}
+	if (info->behaviour.end_bit)
+		put_later_extensions(out, info);
+}
+
+/* From Release 4 on, the START values lie in cipheringStatusList, behind the bits of the optional members. The message
+ * has all else that the target needs, so it goes on with only these changed. */
+static void put_with_start_values(struct gan_writer *out, struct gan_octets inherited, const struct handover_info *info)
+{
+	static const uint8_t optional_members[] = { 1 + 22, 2 + 24, 2 + 29, 2 + 31, 2 + 33,
+						    2 + 35, 2 + 36, 2 + 36, 2 + 42 };
+	struct gan_reader in = gan_reader_of(inherited), copied = in;
+	unsigned int release = 0, domains = 0;
+	bool has_bearer;
+
+	gan_read_bits(&in, 3);
+	while (release < ARRAY_SIZE(optional_members) && gan_read_bits(&in, 1))
+		release++;
+	if (release < ARRAY_SIZE(optional_members)) {
+		unsigned int of_the_wrapper = release ? 2 : 1;
+
+		gan_read_bits(&in, of_the_wrapper);
+		has_bearer = gan_read_bits(&in, 1);
+		for (unsigned int i = of_the_wrapper + 1; i < optional_members[release]; i++)
+			gan_read_bits(&in, 1);
+		gan_read_bits(&in, has_bearer ? 5 + 6 : 6); /* rb-IdentityForHOMessage, and the states */
+		domains = 1 + gan_read_bits(&in, 2);
+	}
+	for (; domains && !in.failed; domains--) {
+		unsigned int domain = gan_read_bits(&in, 2) >> 1;
+
+		gan_copy_bits(out, copied, in.bit);
+		PUT(START_BITS, info->start[domain]);
+		gan_read_bits(&in, START_BITS);
+		copied = in;
+	}
+	gan_copy_bits(out, copied, 8 * inherited.len);
+	out->failed |= in.failed;
 }
 
 void utran_write_relocation_info(struct gan_writer *out, const struct utran_departure *departure)
@@ -186,15 +295,14 @@ void utran_write_relocation_info(struct gan_writer *out, const struct utran_depa
 	struct span counts = { 0 };
 	uint32_t members = 0;
 
+	out->failed |= !read_handover_info(&info, departure->handover_info);
 	if (gan_read_bits(&inherited, 2) == SRNC_RELOCATION) {
-		/* A later release has its counts and START values elsewhere, so it is passed on whole. */
 		if (gan_read_bits(&inherited, 1)) {
-			gan_write_octets(out, departure->inherited.data, departure->inherited.len);
+			put_with_start_values(out, departure->inherited, &info);
 			return;
 		}
 		members = read_counts(&counts, inherited);
 	}
-	out->failed |= !read_handover_info(&info, departure->handover_info);
 
 	PUT(2, SRNC_RELOCATION);
 	PUT(2, 1); /* r3, with extensions */

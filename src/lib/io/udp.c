@@ -14,6 +14,8 @@
 struct datagram {
 	struct osmo_sockaddr addr;
 	struct iovec iov;
+	size_t control_len;
+	_Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(sizeof(struct in6_pktinfo))];
 	uint8_t data[IO_MAX_DATAGRAM_LEN];
 };
 
@@ -32,7 +34,9 @@ static struct mmsghdr header_of(struct datagram *datagram, socklen_t addr_len)
 		.msg_hdr = { .msg_name = &datagram->addr,
 			     .msg_namelen = addr_len,
 			     .msg_iov = &datagram->iov,
-			     .msg_iovlen = 1 },
+			     .msg_iovlen = 1,
+			     .msg_control = datagram->control_len ? datagram->control : NULL,
+			     .msg_controllen = datagram->control_len },
 	};
 }
 
@@ -115,6 +119,7 @@ int io_udp_open(struct io_udp *udp, const struct osmo_sockaddr *local)
 	io_udp_grow_buffers(fd);
 	io_mark_socket(fd, udp->traffic);
 	getsockname(fd, &udp->local.u.sa, &(socklen_t){ sizeof(udp->local) });
+	udp->is_wildcard = io_ip_is_wildcard(&udp->local);
 	rc = io_fd_add(&udp->io_fd, EPOLLIN);
 	if (rc)
 		io_fd_close(&udp->io_fd);
@@ -127,7 +132,27 @@ void io_udp_close(struct io_udp *udp)
 	io_fd_close(&udp->io_fd);
 }
 
-void io_udp_send(struct io_udp *udp, const struct osmo_sockaddr *to, const uint8_t *data, size_t len)
+static void put_control(struct datagram *datagram, int level, int type, const void *value, size_t len)
+{
+	struct cmsghdr *header = memset(datagram->control, 0, sizeof(datagram->control));
+
+	*header = (struct cmsghdr){ .cmsg_len = CMSG_LEN(len), .cmsg_level = level, .cmsg_type = type };
+	memcpy(CMSG_DATA(header), value, len);
+	datagram->control_len = CMSG_SPACE(len);
+}
+
+static void set_source(struct datagram *datagram, const struct osmo_sockaddr *from)
+{
+	if (from->u.sa.sa_family == AF_INET)
+		put_control(datagram, IPPROTO_IP, IP_PKTINFO,
+			    &(struct in_pktinfo){ .ipi_spec_dst = from->u.sin.sin_addr }, sizeof(struct in_pktinfo));
+	else
+		put_control(datagram, IPPROTO_IPV6, IPV6_PKTINFO,
+			    &(struct in6_pktinfo){ .ipi6_addr = from->u.sin6.sin6_addr }, sizeof(struct in6_pktinfo));
+}
+
+void io_udp_send_from(struct io_udp *udp, const struct osmo_sockaddr *from, const struct osmo_sockaddr *to,
+		      const uint8_t *data, size_t len)
 {
 	struct datagram *datagram;
 
@@ -142,5 +167,13 @@ void io_udp_send(struct io_udp *udp, const struct osmo_sockaddr *to, const uint8
 	memcpy(&datagram->addr, to, io_addr_len(to));
 	memcpy(datagram->data, data, len);
 	datagram->iov = (struct iovec){ datagram->data, len };
+	datagram->control_len = 0;
+	if (from && udp->is_wildcard)
+		set_source(datagram, from);
 	io_task_queue(&flush_task);
+}
+
+void io_udp_send(struct io_udp *udp, const struct osmo_sockaddr *to, const uint8_t *data, size_t len)
+{
+	io_udp_send_from(udp, NULL, to, data, len);
 }

@@ -184,6 +184,19 @@ void media_iuup_open(struct media_call *call, const struct iuup_formats *formats
 	};
 }
 
+bool media_iuup_adopt(struct media_iuup *iuup, const struct iuup_formats *formats, uint16_t versions)
+{
+	bool is_speech = media_is_amr(iuup_format(iuup)->codec);
+	uint16_t in_use = iuup->state == IUUP_READY ? 1 << iuup->version : iuup->versions;
+
+	if (formats->count != iuup->formats.count || formats->subflow_count != iuup->formats.subflow_count ||
+	    memcmp(formats->subflow_bits, iuup->formats.subflow_bits, sizeof(formats->subflow_bits)) != 0 ||
+	    (is_speech && (versions & in_use) != in_use))
+		return false;
+	iuup->formats = *formats;
+	return true;
+}
+
 void media_iuup_close(struct media_iuup *iuup)
 {
 	if (!iuup)

@@ -8,6 +8,7 @@
 
 #include "iuup_internal.h"
 #include "port.h"
+#include "relay.h"
 
 /* 6.6.2.3 */
 #define CONTROL_PDU 0xe0
@@ -68,23 +69,26 @@ static uint8_t type_of_format(const struct media_format *format, const struct iu
 	return type_with_bits(format, bits);
 }
 
-static bool find_modes(struct media_format *format, const struct iuup_formats *formats, enum media_codec codec)
+static uint16_t modes_of(const struct iuup_formats *formats, enum media_codec codec)
 {
-	unsigned int types = 0;
+	uint16_t modes = 0;
 
-	format->codec = codec;
 	for (int i = 0; i < formats->count; i++) {
-		if (type_of_format(format, formats, i) == IUUP_NO_TYPE)
-			return false;
-		types |= 1U << type_of_format(format, formats, i);
+		uint8_t type = type_of_format(&(struct media_format){ .codec = codec }, formats, i);
+
+		if (type < media_sid_type(codec))
+			modes |= 1 << type;
 	}
-	format->modes = types & ((1 << media_sid_type(codec)) - 1);
-	return format->modes != 0;
+	return modes;
 }
 
-bool iuup_speech_format(struct media_format *format, const struct iuup_formats *formats)
+void iuup_speech_format(struct media_format *format, const struct iuup_formats *formats)
 {
-	return find_modes(format, formats, MEDIA_AMR) || find_modes(format, formats, MEDIA_AMR_WB);
+	uint16_t narrow = modes_of(formats, MEDIA_AMR), wide = modes_of(formats, MEDIA_AMR_WB);
+	bool is_wide = __builtin_popcount(wide) > __builtin_popcount(narrow);
+
+	format->codec = is_wide ? MEDIA_AMR_WB : MEDIA_AMR;
+	format->modes = is_wide ? wide : narrow;
 }
 
 static void begin_frame(struct frame *frame, enum kind kind, uint8_t number, uint8_t version, enum procedure procedure)
@@ -161,10 +165,11 @@ static void repeat_procedure(struct io_timer *timer)
 	struct media_iuup *iuup = container_of(timer, struct media_iuup, procedure_timer);
 	struct frame frame;
 
-	if (iuup->state == IUUP_INITIALISING && iuup->tries == INIT_TRIES) {
+	if (iuup->state == IUUP_INITIALISING && (iuup->tries == INIT_TRIES || iuup->was_refused)) {
 		MEDIA_COUNT(IUUP_INIT_FAILED);
 		iuup->state = IUUP_IDLE;
-		iuup->call->ops->failed(iuup->call->user, "the gateway does not acknowledge IuUP");
+		iuup->call->ops->failed(iuup->call->user, iuup->was_refused ? "the gateway refuses IuUP" :
+									      "the gateway does not acknowledge IuUP");
 		return;
 	}
 	if (iuup->state == IUUP_INITIALISING) {
@@ -204,6 +209,27 @@ void media_iuup_exchange_limits(struct media_iuup *iuup)
 	begin_procedure(iuup);
 }
 
+static uint16_t usable_modes(const struct media_iuup *iuup, const uint8_t types[IUUP_RFCIS])
+{
+	uint16_t modes = 0;
+
+	for (int rfci = 0; rfci < IUUP_RFCIS; rfci++) {
+		if (is_speech(iuup, types[rfci]))
+			modes |= 1 << types[rfci];
+	}
+	return modes & iuup_format(iuup)->modes;
+}
+
+uint8_t iuup_usable_request(const struct media_iuup *iuup, uint8_t request)
+{
+	uint16_t modes = iuup->usable_modes;
+
+	if (!modes || (request == MEDIA_NO_MODE_REQUEST && modes == iuup_format(iuup)->modes))
+		return request;
+	return modes & ((2 << request) - 1) ? media_neighbour_mode(modes, OSMO_MIN(request + 1, MEDIA_MODES), -1) :
+					      media_mode_at(modes, 0);
+}
+
 static void become_ready(struct media_iuup *iuup, uint8_t version, bool has_payload_crc)
 {
 	io_timer_stop(&iuup->procedure_timer);
@@ -211,6 +237,9 @@ static void become_ready(struct media_iuup *iuup, uint8_t version, bool has_payl
 	iuup->version = version;
 	iuup->has_payload_crc = has_payload_crc;
 	iuup->call->path[MEDIA_CORE].sender.their_request = iuup->downlink_mode_limit = MEDIA_NO_MODE_REQUEST;
+	iuup->usable_modes = usable_modes(iuup, iuup->type_of_rfci);
+	iuup->call->path[MEDIA_UP].sender.our_request = media_mode_request_for(iuup->call, MEDIA_UP);
+	iuup->call->ops->iuup_ready(iuup->call->user);
 }
 
 static bool has_mode(const struct media_iuup *iuup, uint8_t mode)
@@ -285,6 +314,9 @@ static void rx_answer(struct media_iuup *iuup, const uint8_t *frame, size_t len)
 	if ((frame[0] >> 2 & 3) != ACK) {
 		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "%s refuses an IuUP procedure, with cause %d", iuup_peer_name(iuup),
 			    len > HEADER_LEN ? frame[HEADER_LEN] >> 2 : -1);
+		/* A frame that was damaged on the way is worth another try. */
+		iuup->was_refused = iuup->fails_when_refused && running == INITIALISATION &&
+				    (len <= HEADER_LEN || frame[HEADER_LEN] >> 2 > CAUSE_PAYLOAD_CRC);
 	} else if (running == RATE_CONTROL) {
 		io_timer_stop(&iuup->procedure_timer);
 		rx_rate_control(iuup, frame + HEADER_LEN, frame + len);
@@ -338,7 +370,7 @@ static enum cause rx_initialisation(struct media_iuup *iuup, const uint8_t *at, 
 	common = osmo_load16be(tail) & iuup->versions;
 	if (!common)
 		return CAUSE_VERSION_NOT_SUPPORTED;
-	if (tail[2] >> 4 > 1)
+	if (tail[2] >> 4 > 1 || (!(*at & CHAINED) && !usable_modes(iuup, types)))
 		return CAUSE_INITIALISATION_FAILURE;
 	memcpy(iuup->type_of_rfci, types, IUUP_RFCIS);
 	if (!iuup->is_in_chain)

@@ -27,3 +27,6 @@ bool iuup_payload_crc_is_right(const uint8_t *frame, size_t len);
 /* iuup_control.c */
 void iuup_rx_control(struct media_iuup *iuup, const uint8_t *frame, size_t len);
 void iuup_limit_downlink(struct media_iuup *iuup, uint8_t mode);
+
+/* The mode to ask the handset for in place of that one, so that the gateway has an RFCI for its frames. */
+uint8_t iuup_usable_request(const struct media_iuup *iuup, uint8_t request);

@@ -23,7 +23,10 @@ uint8_t media_mode_request_for(const struct media_call *call, enum media_side to
 {
 	uint8_t passed_on = call->converter ? MEDIA_NO_MODE_REQUEST : call->path[!to].sender.their_request;
 
-	return to == MEDIA_UP ? OSMO_MIN(passed_on, call->adapted_mode) : passed_on;
+	if (to == MEDIA_CORE)
+		return passed_on;
+	passed_on = OSMO_MIN(passed_on, call->adapted_mode);
+	return call->iuup ? iuup_usable_request(call->iuup, passed_on) : passed_on;
 }
 
 static void send_packet(struct media_sender *sender, const uint8_t *packet, size_t len)
@@ -135,6 +138,24 @@ static void take_apart(struct media_call *call, enum media_side from, const stru
 	MEDIA_COUNT_BY(RECOVERED, media_sequencer_put(&call->path[!from].sequencer, packet, payload, order));
 }
 
+static const char *packing_hint(const struct media_format *format, enum media_side from,
+				const struct rtp_packet *packet)
+{
+	struct media_format other = *format;
+	struct media_payload payload;
+
+	other.bandwidth_efficient = !format->bandwidth_efficient;
+	if (!media_is_amr(format->codec) ||
+	    !media_payload_parse(&payload, &other, packet->payload, packet->payload_len))
+		return "";
+	if (from == MEDIA_UP)
+		return other.bandwidth_efficient ? ", but fits the bandwidth-efficient packing" :
+						   ", but fits the octet-aligned packing";
+	return other.bandwidth_efficient ?
+		       ", but fits the bandwidth-efficient packing: set 'core bandwidth-efficient'" :
+		       ", but fits the octet-aligned packing: set 'no core bandwidth-efficient'";
+}
+
 /* 7.10.1.2: after a change of the codec, packets of the old one may still be on their way. */
 static bool understand(struct media_payload *payload, struct media_leg *leg, enum media_side from,
 		       const struct rtp_packet *packet)
@@ -155,8 +176,8 @@ static bool understand(struct media_payload *payload, struct media_leg *leg, enu
 			    osmo_sockaddr_to_str(&leg->peer), packet->payload_type, format->payload_type);
 	} else {
 		MEDIA_COUNT(MALFORMED);
-		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "RTP from %s is not %s as agreed", osmo_sockaddr_to_str(&leg->peer),
-			    get_value_string(media_codec_names, format->codec));
+		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "RTP from %s is not %s as agreed%s", osmo_sockaddr_to_str(&leg->peer),
+			    get_value_string(media_codec_names, format->codec), packing_hint(format, from, packet));
 	}
 	return false;
 }

@@ -58,7 +58,15 @@ static uint32_t number_of(const struct media_sequencer *sequencer, uint32_t time
 	int64_t samples = media_frame_samples(sequencer->format->codec);
 	int64_t ticks = (int32_t)(timestamp - sequencer->next_timestamp);
 
-	return sequencer->next_number + (ticks + (ticks < 0 ? -samples : samples) / 2) / samples;
+	return sequencer->next_number + (ticks + (ticks < 0 ? 1 - samples : samples) / 2) / samples;
+}
+
+/* A talkspurt may begin anywhere between two frames of the last. Half a frame off, each rounding would be a toss-up, so
+ * the frames follow the newest packet's timestamps from here on. */
+static void follow_grid(struct media_sequencer *sequencer, uint32_t timestamp, uint32_t number)
+{
+	sequencer->next_timestamp = timestamp -
+				    (number - sequencer->next_number) * media_frame_samples(sequencer->format->codec);
 }
 
 static bool continues(const struct media_sequencer *sequencer, const struct rtp_packet *packet, unsigned int count,
@@ -109,6 +117,8 @@ unsigned int media_sequencer_put(struct media_sequencer *sequencer, const struct
 		begin_stream(sequencer, packet);
 	first = number_of(sequencer, packet->timestamp);
 	newest_before = sequencer->newest_number;
+	if (order != RTP_LATE)
+		follow_grid(sequencer, packet->timestamp, first);
 	for (unsigned int i = 0; i < payload->count; i++) {
 		if (hold(sequencer, &payload->frame[i], first + i))
 			recovered += order == RTP_AFTER_GAP &&

@@ -83,7 +83,7 @@ def test_packet_flow_contexts(lab, network):
     assert "Packet flow contexts: 10" in ganc.vty.run(f"show ms imsi {imsi_of(1)}")
 
     network.sgsn.send(gb.RESET, tlv(gb.BVCI, u16(0)), tlv(gb.CAUSE, b"\1"), network.sgsn.features)
-    assert network.sgsn.expect(gb.RESET_ACK).numbers(gb.FEATURES, gb.EXTENDED_FEATURES) == (1, 3)
+    assert network.sgsn.expect(gb.RESET_ACK).numbers(gb.FEATURES, gb.EXTENDED_FEATURES) == (0x21, 3)
     assert "flow contexts" not in ganc.vty.run(f"show ms imsi {imsi_of(1)}")
 
 

@@ -85,6 +85,7 @@ def arrive(lab, cores, domains, n=1, until="complete", **options):
     legs = [Leg(lab, cores[domain], ms, n=n, instances=len(domains), **options) for domain in domains]
     message = ms.expect(UP_REQUEST)
     assert message.number(DOMAINS) == sum(domains)
+    legs[0].request = message
     if until != "request":
         ends = accept_channels(lab, ms, message)
         for leg in legs:
@@ -272,6 +273,48 @@ def test_relocation_to_utran(lab, cores, domains, count_c):
     assert required == len(legs) * [(str(len(legs)), str(0x1230456), *keys, counts[0], ",".join([counts[1]] * 4),
                                      "123450,6789a0", "6014", command[RELOCATION_INFO].hex())]
     expect_results(lab, "out", complete=1)
+
+
+def test_the_target_gets_all_capabilities(lab, cores):
+    legs = arrive(lab, cores, [CS])
+    report(legs, info=utran.full_handover_info(0x12345, 0x6789a))
+    legs[0].expect_iu(PREPARATION)
+    legs[0].release()
+    assert lab.capture.fields(f"{TO_MSC} and ranap.procedureCode == 2", "rrc.start_Value",
+                              "rrc.rx_tx_TimeDifferenceType2Capable", "rrc.uESpecificBehaviourInformation1interRAT",
+                              "rrc.accessStratumReleaseIndicator", "rrc.radioFrequencyBandFDD2") == [
+        ("123450,6789a0", "1", "a5", "2", "1")]
+
+
+@pytest.mark.parametrize("release, members", enumerate([22, 24, 29, 31, 33, 35, 36, 36, 42], 4))
+def test_a_long_container_of_a_later_release_gets_the_handsets_start_values(lab, cores, release, members):
+    """E.2, item 1. The container is only a beginning, so tshark reads no more than that."""
+    lab.ganc.vty.configure("iucs 0", "segmentation")
+    lab.must_be_well_formed = "not sccp"
+    legs = arrive(lab, cores, [CS], container=utran.later_relocation_info(release, members))
+    passed_on = depart(legs)[RELOCATION_INFO]
+    legs[0].release()
+    assert len(passed_on) == 300
+    assert utran.dissect_beginning(lab, "rrc.s_to_trnc_cont", passed_on, "rrc.start_Value")[0] == "123450,6789a0"
+
+
+@pytest.mark.parametrize("answer", [iuup.ACK, iuup.NACK])
+def test_the_acknowledgement_can_wait_for_the_initialisation(lab, cores, answer):
+    """TS 25.413 8.7.2"""
+    lab.ganc.vty.configure("iu", "iuup-init before-response")
+    lab.must_be_well_formed = TO_MSC
+    leg, = arrive(lab, cores, [CS], until="request")
+    accept_channels(lab, leg.ms, leg.request)
+    for _ in range(2):
+        leg.gateway.remote, leg.gateway.payload_type = leg.gateway.socket.recvfrom(99)[1], 96
+    assert leg.iu.inbox.take_all() == []
+    leg.gateway.send(iuup.control(answer, iuup.INITIALISATION, bytes([42 << 2]) * (answer == iuup.NACK)))
+    if answer == iuup.ACK:
+        leg.expect_ack()
+        leg.release()
+    else:
+        assert leg.expect_refusal() == 28
+        leg.expect_release(115)
 
 
 def test_no_domain_is_left_behind_on_the_way_to_utran(lab, cores):

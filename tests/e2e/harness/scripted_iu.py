@@ -98,11 +98,12 @@ def security_command(integrity, encryption=None):
 
 
 def rab_item(item, address, port, teid=None, formats=None, rate=None, versions=1, conversational=False, header=3,
-             guaranteed=None):
+             guaranteed=None, extensions=None):
     """With `formats`, for speech. With neither them nor a rate, it has no parameters."""
     has_parameters = bool(formats or rate)
     if has_parameters:
-        item.text += f"0{bool(guaranteed):d}000100{'000' if formats or conversational else '011'}" + "000" + "0" + "01"
+        item.text += f"0{bool(guaranteed):d}00010{bool(extensions):d}"
+        item.text += ("000" if formats or conversational else "011") + "000" + "0" + "01"
         item.octets(struct.pack(">H", (rate or 12200) - 1))
         if guaranteed:
             item.put(3, 1).octets(struct.pack(">H", guaranteed))
@@ -114,17 +115,21 @@ def rab_item(item, address, port, teid=None, formats=None, rate=None, versions=1
                 item.put(6, len(subflow) - 1)
             for bits in subflow:
                 item.put(4, 4).octets(struct.pack(">H", bits))
-        item.put(2, not formats).put(4, bool(formats)).put(16, versions)
+        item.put(2, not formats)
+        if extensions:
+            item.octets(struct.pack(">H", len(extensions) - 1) + ie_list(extensions)[2:])
+        item.put(4, bool(formats)).put(16, versions)
     if address:
         item.put(header).put(8, 8 * len(address) - 1).octets(address)
         item.put(2, not teid).octets(teid or struct.pack(">H2x", port))
     return bytes(item)
 
 
-def rab(number, address=None, port=None, teid=None, formats=None, rate=None, **options):
+def rab(number, address=None, port=None, teid=None, formats=None, rate=None, reports_volume=False, **options):
     has_parameters = bool(formats or rate)
     start = Bits(f"00{has_parameters:d}{has_parameters:d}{bool(address):d}00").put(8, number)
-    return b"\0\1\0\x35\0" + open_type(rab_item(start, address, port, teid, formats, rate, **options)) + b"\x40\1\0"
+    first = rab_item(start, address, port, teid, formats, rate, **options)
+    return b"\0\1\0\x35\0" + open_type(first) + b"\x40" + open_type(b"\x20\0" if reports_volume else b"\0")
 
 
 def rab_for_relocation(number, address, port, **options):
@@ -229,4 +234,4 @@ class IuConnection:
 
 
 def direct_transfer(l3):
-    return pdu(DIRECT_TRANSFER, {NAS: lv(l3)}, criticality=1)
+    return pdu(DIRECT_TRANSFER, {NAS: open_type(l3)}, criticality=1)

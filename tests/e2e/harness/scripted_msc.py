@@ -9,7 +9,7 @@ from .inbox import Inbox
 from .sockets import close_with_reader
 
 MSC_PC, GANC_PC, BSSAP_SSN = 185, 187, 254
-CR, CC, CREF, RLSD, RLC, DT1, UDT = 1, 2, 3, 4, 5, 6, 9
+CR, CC, CREF, RLSD, RLC, DT1, UDT, ERR, IT, XUDT, LUDT = 1, 2, 3, 4, 5, 6, 9, 15, 16, 17, 19
 
 ASSIGNMENT_REQUEST, ASSIGNMENT_COMPLETE, ASSIGNMENT_FAILURE = 0x01, 0x02, 0x03
 CLEAR_COMMAND, CLEAR_COMPLETE, CLEAR_REQUEST, COMMON_ID, RESET, RESET_ACK = 0x20, 0x21, 0x22, 0x2f, 0x30, 0x31
@@ -36,12 +36,24 @@ def address(point_code, ssn):
 
 
 def unitdata(called, calling, data):
-    return bytes([UDT, 0, 3, 7, 11]) + called + calling + lv(data)
+    return bytes([UDT, 0, 3, 2 + len(called), 1 + len(called + calling)]) + called + calling + lv(data)
+
+
+def extended_unitdata(called, calling, data, segment=b""):
+    """`segment` is the value of the segmentation parameter."""
+    pointers = [4, 3 + len(called), 2 + len(called + calling), (2 + len(called + calling + data)) * bool(segment)]
+    return bytes([XUDT, 1, 15, *pointers]) + called + calling + lv(data) + (b"\x10" + lv(segment) + b"\0") * bool(segment)
+
+
+def unitdata_segments(called, calling, data, size=200, reference=1):
+    parts = [data[at:at + size] for at in range(0, len(data), size)]
+    return [extended_unitdata(called, calling, part, bytes([0x80 * (n == 0) | len(parts) - 1 - n, reference, 0, 0]))
+            for n, part in enumerate(parts)]
 
 
 def connection_request(reference, called, calling, data=b""):
-    options = b"\4" + calling + (b"\x0f" + lv(data) if data else b"")
-    return bytes([CR]) + reference + b"\2\2\6" + called + options + b"\0"
+    options = (b"\4" + calling) * bool(calling) + (b"\x0f" + lv(data) if data else b"")
+    return bytes([CR]) + reference + bytes([2, 2, 1 + len(called)]) + called + options + b"\0"
 
 
 class Connection:
@@ -50,6 +62,7 @@ class Connection:
         self.own_reference = reference
         self.inbox = Inbox()
         self.released = threading.Event()
+        self.segments = []
 
     def confirm(self):
         self.msc.send_sccp(bytes([CC]) + 2 * self.reference + b"\2\0")
@@ -60,8 +73,16 @@ class Connection:
     def release(self):
         self.msc.send_sccp(bytes([RLSD]) + self.reference + self.own_reference + b"\0\0")
 
-    def send(self, data):
-        self.msc.send_sccp(bytes([DT1]) + self.reference + b"\0\1" + lv(data))
+    def send(self, data, size=None):
+        size = size or self.msc.SEGMENT
+        for at in range(0, max(len(data), 1), size):
+            self.msc.send_sccp(bytes([DT1]) + self.reference + bytes([at + size < len(data), 1]) + lv(data[at:][:size]))
+
+    def received(self, data, has_more):
+        self.segments.append(data)
+        if not has_more:
+            self.inbox.put(b"".join(self.segments))
+            self.segments = []
 
     def next(self):
         return self.inbox.take()
@@ -84,14 +105,15 @@ class Connection:
 class ScriptedMsc:
     SSN = GANC_SSN = BSSAP_SSN
     RESET_ACK = bssmap(RESET_ACK)
+    SEGMENT, GANC_PC = 255, GANC_PC
 
     def __init__(self, behind=None, point_code=MSC_PC, port=2905):
         """A second node is `behind` the first one's STP."""
         self.point_code, self.others = point_code, {}
-        self.own_address, self.ganc_address = address(point_code, self.SSN), address(GANC_PC, self.GANC_SSN)
+        self.own_address, self.ganc_address = address(point_code, self.SSN), address(self.GANC_PC, self.GANC_SSN)
         self.answers_reset = True
         self.unitdata, self.requests, self.confirms = Inbox(), Inbox(), Inbox()
-        self.connections = {}
+        self.connections, self.segments = {}, []
         if behind:
             behind.others[point_code], self.link = self, behind.link
             return
@@ -108,7 +130,7 @@ class ScriptedMsc:
             self.others.get(destination, self).received_sccp(message)
 
     def send_sccp(self, message):
-        self.link.send_data(self.point_code, GANC_PC, message)
+        self.link.send_data(self.point_code, self.GANC_PC, message)
 
     def is_reset(self, data):
         return data[2] == RESET
@@ -120,8 +142,11 @@ class ScriptedMsc:
         """Returns None if it is refused."""
         reference = (0xc00000 + len(self.connections)).to_bytes(3, "little")
         connection = self.connections[reference] = Connection(self, reference, None)
-        self.send_sccp(connection_request(reference, self.ganc_address, self.own_address, data))
+        fits = len(data) <= self.SEGMENT
+        self.send_sccp(connection_request(reference, self.ganc_address, self.own_address, data * fits))
         connection.reference = self.confirms.take(what="a confirm or a refusal")
+        if connection.reference and not fits:
+            connection.send(data)
         return connection if connection.reference else None
 
     def received_sccp(self, message):
@@ -136,6 +161,11 @@ class ScriptedMsc:
             if self.is_reset(data) and self.answers_reset:
                 self.send_unitdata(self.RESET_ACK)
             self.unitdata.put(data)
+        elif kind == XUDT:
+            self.segments.append(pointed_to(5))
+            if not message[6 + message[6] + 2] & 15:
+                self.unitdata.put(b"".join(self.segments))
+                self.segments = []
         elif kind == CR:
             options, rest = {}, message[6 + message[6]:]
             while rest[0]:
@@ -143,7 +173,7 @@ class ScriptedMsc:
             self.connections[reference] = Connection(self, reference, options.get(0x0f))
             self.requests.put(self.connections[reference])
         elif kind == DT1:
-            self.connections[reference].inbox.put(pointed_to(5))
+            self.connections[reference].received(pointed_to(5), message[4] & 1)
         elif kind == RLSD:
             self.send_sccp(bytes([RLC]) + message[4:7] + reference)
             self.connections[reference].released.set()

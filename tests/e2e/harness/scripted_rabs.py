@@ -40,6 +40,12 @@ class Call(IuConnection):
     def next_frame(self):
         return skip_initialisations(self.gateway)
 
+    def next_answer(self):
+        """The kind of the next control frame that is no procedure."""
+        while not (kind := self.gateway.receive()[0] >> 2 & 3):
+            pass
+        return kind
+
     def initialise(self, version=0):
         initialisation = self.gateway.receive()
         self.gateway.send(control(ACK, INITIALISATION, version=version))

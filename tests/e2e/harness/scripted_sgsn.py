@@ -62,7 +62,8 @@ class Pdu:
 
 
 class ScriptedSgsn:
-    def __init__(self, gigabit=False, ps_handover=False, host="127.0.0.1"):
+    def __init__(self, gigabit=False, ps_handover=False, host="127.0.0.1", ganc="127.0.0.1"):
+        self.ganc = ganc
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
         self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4 << 20)
         self.socket.bind((host, 23000))
@@ -91,7 +92,7 @@ class ScriptedSgsn:
         self.inbox.put(pdu)
 
     def send_ns(self, data):
-        self.socket.sendto(data, ("127.0.0.1", 23001))
+        self.socket.sendto(data, (self.ganc, 23001))
 
     def send(self, kind, *parts, bvci=0):
         self.send_ns(b"\0\0" + u16(bvci) + bytes([kind]) + b"".join(parts))

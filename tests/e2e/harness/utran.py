@@ -36,6 +36,22 @@ def handover_info(start_cs, start_ps):
     return octets_of("0" + f"1{start_cs:020b}" + f"1{len(capability) // 8:06b}" + capability + extensions)
 
 
+def full_handover_info(start_cs, start_ps):
+    """That of a Release 6 handset with Band IX, and with each member that has a place in SRNS RELOCATION INFO."""
+    capability = CAPABILITY + "0" * (-len(CAPABILITY) % 8)
+    addition = "01" + "0" "000" + "1" "0001" "010" "00" + "000" "000" "00" "11"
+    extensions = ("1" + "1" "1" "1" "0" + "1" "1" + "11" "1" "10100101" + f"{len(addition):08b}" + addition
+                  + "1" "1" + "1" "0010" + "1" "0" + "1" "00" + "0" "10" + f"{start_ps:020b}" + "0")
+    return octets_of("0" + f"1{start_cs:020b}" + f"1{len(capability) // 8:06b}" + capability + extensions)
+
+
+def later_relocation_info(release, optional_members, length=300):
+    """The beginning of a source's SRNS RELOCATION INFO of that release, with START values of 1 and 2."""
+    choices = "01" "1" + "1" * (release - 4) + "0" + "0" * (1 + (release > 4))
+    bits = choices + "1" + "0" * (optional_members - 1) + "00001" + "000000" + f"01 00{1:020b} 10{2:020b}"
+    return octets_of(bits.replace(" ", "")).ljust(length, b"\0")
+
+
 def relocation_info(count_c):
     """A source RNC's SRNS RELOCATION INFO, with that COUNT-C and a COUNT-I of 5."""
     return octets_of("01" "00" + "001" + "0" * 13 + "000000" "0" + f"000{count_c:032b}" + "0" "000"
@@ -44,11 +60,15 @@ def relocation_info(count_c):
                      + "0" * 12 + "000")
 
 
-def dissect(lab, dissector, message, *names):
-    """What tshark makes of one RRC message."""
+def dissect_beginning(lab, dissector, message, *names):
+    """What tshark makes of one RRC message, as far as it gets."""
     path = lab.folder / "rrc.pcap"
     write_pcap(path, USER_LINK_TYPE, [(0, message)])
     link_types = f'uat:user_dlts:"User 0 (DLT={USER_LINK_TYPE})","{dissector}","0","","0",""'
-    (expert, malformed, *values), = tshark_fields(path, ["_ws.expert", "_ws.malformed", *names], "-o", link_types)
+    return tshark_fields(path, names, "-o", link_types)[0]
+
+
+def dissect(lab, dissector, message, *names):
+    expert, malformed, *values = dissect_beginning(lab, dissector, message, "_ws.expert", "_ws.malformed", *names)
     assert not expert and not malformed, (expert, malformed)
     return tuple(values)

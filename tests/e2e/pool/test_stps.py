@@ -112,3 +112,21 @@ def test_news_and_questions_about_subsystems(lab, msc):
     lab.ganc.wait_for_counter("msc.0.link:lost", 1)
     lab.ganc.wait_for_links()
     assert lab.ganc.counter("msc.0.link:lost") == 1
+
+
+@pytest.mark.parametrize("commands", [["no asp {}"], ["no as {}"], ["as {} m3ua", "no asp {}"], ["no as {}", "no asp {}"]],
+                         ids=["asp", "as", "asp_from_as", "both"])
+def test_removing_the_stp_in_use_leaves_the_link_up(lab, commands):
+    lab.start_core()
+    pair = MatedPair(lab)
+    config = cs7(GANC_PC[0], *pair.PORTS) + QUICK_SCCP + lab_config(start="ganc\n", before="sgsn 0")
+    lab.start_ganc(config).wait_for_links()
+    wait_until(lambda: lab.ganc.vty.run("show cs7 instance 0 as all").count("AS_ACTIVE") == 2, "both STPs")
+    lab.phone(1)
+    used = pair.last
+    name = re.findall(r" as (\S+) m3ua", config)[pair.stps.index(used)]
+    lab.ganc.vty.configure("cs7 instance 0", *(command.format(name) for command in commands))
+    lab.phone(2)
+    lab.pass_time(11)
+    lab.phone(3)
+    assert pair.last is not used and lab.ganc.counter("msc.0.link:lost") == 0

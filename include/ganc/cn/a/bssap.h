@@ -10,6 +10,9 @@
 
 #define BSSAP_KC_LEN 8
 #define BSSAP_DTAP_HEADER_LEN 3
+/* The header has one octet for the length of the rest. */
+#define BSSAP_MAX_LEN UINT8_MAX
+#define BSSMAP_CALL_ID_LEN 4
 
 extern const struct cn_protocol bssap_protocol;
 
@@ -27,6 +30,8 @@ struct bssmap_assignment {
 	struct bssmap_channel_type channel_type;
 	struct osmo_sockaddr rtp; /* none if the MSC gave none */
 	struct gsm0808_speech_codec_list codecs;
+	bool has_call_id;
+	uint32_t call_id;
 };
 
 /* TS 48.008 3.2.1.30 */
@@ -62,6 +67,10 @@ struct bssap_msg {
 			const uint8_t *data;
 			size_t len;
 		} layer3; /* of DTAP, or of a Handover Command */
+		struct {
+			const uint8_t *data;
+			size_t count;
+		} call_ids; /* of a Reset IP Resource */
 		struct bssmap_handover_request handover_request;
 		struct bssmap_assignment assignment;
 		struct bssmap_cipher_command cipher;
@@ -80,17 +89,23 @@ struct bssmap_contents {
 
 struct bssmap_contents bssmap_contents_of(const uint8_t *data, size_t len);
 
-/* A message in the making, with room for twice what SCCP carries. The second puts the header before it. */
+/* A message in the making, with room for twice the longest. The second puts the header before it. */
 struct msgb *bssmap_begin(uint8_t type);
 struct msgb *bssmap_finish(struct msgb *msg);
 
 /* Returns false if the message is malformed, or lacks an IE that we need. */
 bool bssap_decode(struct bssap_msg *msg, const uint8_t *data, size_t len);
 
-/* The layer 3 message must not be longer than CN_MAX_MSG_LEN. */
+/* The layer 3 message must not be longer than BSSAP_MAX_LEN. */
 struct msgb *bssap_dtap(uint8_t sapi, const uint8_t *l3, size_t len);
 struct msgb *bssmap_complete_layer3(const struct osmo_cell_global_id *cell,
 				    const struct gsm0808_speech_codec_list *codecs, const uint8_t *l3, size_t len);
 
 /* `imeisv` may be NULL. */
 struct msgb *bssmap_cipher_complete(uint8_t a5, const struct osmo_mobile_identity *imeisv);
+
+/* TS 48.008 3.2.1.88 */
+struct msgb *bssmap_reset_ip_resource_ack(const struct bssap_msg *request);
+
+/* unserved.c, for a well-formed message that no procedure of ours takes. Returns the answer, or NULL if none is due. */
+struct msgb *bssmap_answer_to_unserved(struct bssmap_contents contents);

@@ -15,6 +15,7 @@ struct bssmap_handover_required {
 	const struct gsm0808_speech_codec *codec; /* NULL for none */
 	const uint8_t *container; /* for an RNC; for a BSS, the handset's INTER RAT HANDOVER INFO, if any */
 	size_t container_len;
+	size_t max_len; /* of the message, as the link can carry it */
 };
 
 /* NULL if it is too long. */

@@ -10,6 +10,7 @@
 #include <ganc/cn/gb/pdu.h>
 #include <ganc/cn/pool.h>
 #include <ganc/io/addr.h>
+#include <ganc/io/rate.h>
 #include <ganc/io/timer.h>
 
 #define GB_LINK_KIND "gb"
@@ -56,12 +57,22 @@ enum gb_counter {
 	GB_CTR_RX_MALFORMED,
 	GB_CTR_RX_UNEXPECTED,
 	GB_CTR_TX_DROPPED,
+	GB_CTR_TX_REPEATED,
 };
 
 enum gb_signalling_state {
 	GB_NO_NS,
 	GB_RESETTING,
 	GB_RESET_DONE,
+};
+
+enum gb_bvc_state {
+	GB_BVC_UNKNOWN, /* to the SGSN */
+	GB_BVC_RESETTING,
+	GB_BVC_UNBLOCKED,
+	GB_BVC_BLOCKING,
+	GB_BVC_BLOCKED,
+	GB_BVC_UNBLOCKING,
 };
 
 struct gb_link;
@@ -74,9 +85,12 @@ struct gb_bvc {
 	uint8_t cell_id[GB_CELL_ID_LEN];
 	bool offered; /* since the last gb_offers_done() */
 	bool wanted;
-	struct osmo_fsm_inst *fi; /* NULL while the signalling BVC is down */
-	struct io_timer flow_timer;
-	unsigned int unanswered; /* FLOW-CONTROL-BVCs in a row */
+	enum gb_bvc_state state;
+	enum gprs_bssgp_cause reset_cause;
+	struct io_timer timer; /* until it has something to send again */
+	struct llist_head in_line; /* while it waits for its turn to send */
+	unsigned int unanswered; /* PDUs in a row, in this state */
+	unsigned int heard_before; /* the link's, when the first of those was sent */
 };
 
 struct gb_link {
@@ -92,7 +106,12 @@ struct gb_link {
 	struct io_timer reset_timer;
 	unsigned int resets; /* after each, the SGSN may have forgotten everything */
 	uint16_t features; /* that both sides have */
+	unsigned int heard; /* PDUs from the SGSN */
 	struct llist_head bvcs;
+	unsigned int bvc_count;
+	struct llist_head line; /* of the BVCs that have something to send */
+	struct io_rate pace;
+	struct io_timer pace_timer;
 	DECLARE_HASHTABLE(bvcs_by_bvci, 8);
 	uint8_t flow_tag;
 	bool up;
@@ -151,8 +170,11 @@ void gb_offer_cell(struct gb_link *link, uint16_t bvci, const struct gprs_ra_id 
 void gb_offers_done(struct gb_link *link);
 struct gb_bvc *gb_bvc_find(const struct gb_link *link, uint16_t bvci);
 bool gb_bvc_is_up(const struct gb_bvc *bvc);
+const char *gb_bvc_state_name(const struct gb_bvc *bvc);
 
-/* flow.c. With a rate of UINT64_MAX, the handset is back to the default. */
-void gb_limit_handset(struct gb_bvc *bvc, uint32_t tlli, uint64_t bits_per_s);
+/* flow.c. For one packet flow, which takes GB_FEATURE_PFC_FLOW_CONTROL, or for all of a handset's. With a rate of
+ * UINT64_MAX, it is back to the default. */
+#define GB_ALL_FLOWS UINT8_MAX
+void gb_limit_downlink(struct gb_bvc *bvc, uint32_t tlli, uint8_t pfi, uint64_t bits_per_s);
 
 void gb_vty_init(void);

@@ -14,6 +14,7 @@
 /* 11.3.45, and above it 11.3.84 */
 enum gb_feature {
 	GB_FEATURE_PFC = BSSGP_FEAT_PFC,
+	GB_FEATURE_PFC_FLOW_CONTROL = BSSGP_FEAT_PFC_FC,
 	GB_FEATURE_PS_HANDOVER = BSSGP_XFEAT_PSHO << 8,
 	GB_FEATURE_GIGABIT = BSSGP_XFEAT_GBIT << 8,
 };
@@ -40,6 +41,7 @@ struct gb_pdu {
 	uint8_t channel_needed;
 	uint8_t suspend_reference;
 	uint16_t features;
+	uint8_t tag;
 	uint8_t pfi;
 	uint8_t flow_timer;
 	uint8_t page_mode;

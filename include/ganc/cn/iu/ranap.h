@@ -16,9 +16,9 @@
 #define RANAP_MAX_ALGORITHMS 16
 #define RANAP_MAX_RABS 16
 #define RANAP_MAX_SUBFLOWS 7
-#define RANAP_MAX_FORMATS 16
-/* More do not fit into one SCCP message. */
-#define RANAP_MAX_CONN_IDS 32
+/* TS 25.415 has no RFCI for a 64th. */
+#define RANAP_MAX_FORMATS 63
+#define RANAP_MAX_CONN_IDS 250
 
 enum ranap_domain { RANAP_CS, RANAP_PS, RANAP_DOMAINS };
 
@@ -53,6 +53,7 @@ enum ranap_cause {
 	RANAP_CAUSE_NORMAL_RELEASE = 83,
 	RANAP_CAUSE_TRANSFER_SYNTAX = 97,
 	RANAP_CAUSE_ABSTRACT_SYNTAX = 100,
+	RANAP_CAUSE_IGNORE_AND_NOTIFY = 101,
 	RANAP_CAUSE_OPERATOR = 113,
 	RANAP_CAUSE_NO_RESOURCE = 114,
 	RANAP_CAUSE_UNSPECIFIED = 115,
@@ -75,6 +76,9 @@ enum ranap_type {
 	RANAP_PREPARATION_FAILURE,
 	RANAP_RELOCATION_CANCEL_ACK,
 	RANAP_CONTEXT_REQUEST,
+	RANAP_VOLUME_REQUEST,
+	RANAP_OVERLOAD,
+	RANAP_ABOUT_FORWARDING, /* SRNS Data Forward Command, or Forward SRNS Context */
 };
 
 /* In the order of the core's preference. */
@@ -102,7 +106,7 @@ struct ranap_rab_parameters {
 	uint32_t guaranteed_downlink_bps;
 	uint32_t guaranteed_uplink_bps;
 	uint8_t subflow_count;
-	uint8_t format_count; /* 0 if there are too many */
+	uint8_t format_count;
 	uint16_t subflow_bits[RANAP_MAX_FORMATS][RANAP_MAX_SUBFLOWS];
 };
 
@@ -125,6 +129,8 @@ struct ranap_rab {
 	uint16_t user_plane_versions; /* bit 0 is version 1 */
 	bool has_transport;
 	struct ranap_transport transport;
+	bool has_volume_reporting;
+	bool reports_volume;
 };
 
 struct ranap_rab_request {
@@ -162,7 +168,7 @@ struct ranap_relocation_request {
 
 struct ranap_conn_ids {
 	uint8_t count;
-	uint32_t entry[RANAP_MAX_CONN_IDS];
+	struct cn_id_range entry[RANAP_MAX_CONN_IDS];
 };
 
 /* 9.2.1.16 */
@@ -181,7 +187,10 @@ struct ranap_report_type {
 struct ranap_msg {
 	enum ranap_type type;
 	uint8_t procedure;
+	uint8_t criticality;
+	bool is_initiating;
 	bool may_be_ignored; /* by its criticality, if it is not understood */
+	bool is_only_notified;
 	unsigned int cause; /* 0 for none. If decoding fails, the cause for the Error Indication */
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 	union {
@@ -200,6 +209,7 @@ struct ranap_msg {
 		struct ranap_relocation_request relocation_request;
 		struct ranap_conn_ids conn_ids;
 		struct ranap_report_type report_type;
+		unsigned int overload_steps;
 	};
 };
 
@@ -240,6 +250,7 @@ struct ranap_rab_outcomes {
 		enum ranap_rab_fate fate;
 		unsigned int cause;
 		struct ranap_transport transport;
+		bool reports_volume;
 	} entry[2 * RANAP_MAX_RABS];
 };
 
@@ -275,7 +286,7 @@ struct msgb *ranap_security_complete(uint8_t integrity, uint8_t encryption);
 struct msgb *ranap_security_reject(unsigned int cause);
 struct msgb *ranap_rab_response(const struct ranap_rab_outcomes *outcomes);
 struct msgb *ranap_rab_release_request(uint8_t rab_id, unsigned int cause);
-struct msgb *ranap_reset_resource_ack(enum ranap_domain domain, const struct ranap_conn_ids *ids);
+struct msgb *ranap_reset_resource_ack(enum ranap_domain domain, const struct cn_id_range *ids, size_t count);
 
 struct msgb *ranap_relocation_required(enum ranap_domain domain, const struct ranap_relocation_required *required);
 struct msgb *ranap_relocation_cancel(unsigned int cause);
@@ -285,10 +296,14 @@ struct msgb *ranap_relocation_detect(void);
 struct msgb *ranap_relocation_complete(void);
 struct msgb *ranap_context_response(const struct ranap_rab_ids *known, const struct ranap_rab_ids *unknown);
 
+/* 8.12, 8.5.2. We hold no packets back, so the volume that we failed to deliver is always 0. */
+struct msgb *ranap_volume_report(const struct ranap_rab_ids *known, const struct ranap_rab_ids *unknown);
+struct msgb *ranap_release_complete(const struct ranap_rab_ids *reported);
+
 /* Location Reports. The shape is a point of TS 23.032, with or without a circle. */
 struct msgb *ranap_area_report(struct ranap_report_type type, const struct ranap_location *where);
 struct msgb *ranap_geographical_report(struct ranap_report_type type, const uint8_t *shape, size_t len);
 struct msgb *ranap_location_failure(struct ranap_report_type type, unsigned int cause);
 
 /* Outside a connection it must name the domain; within one, `domain` is NULL. */
-struct msgb *ranap_error_indication(const enum ranap_domain *domain, unsigned int cause);
+struct msgb *ranap_error_indication(const enum ranap_domain *domain, unsigned int cause, const struct ranap_msg *about);

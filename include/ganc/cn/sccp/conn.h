@@ -10,8 +10,6 @@
 #include <ganc/cn/sccp/connect_hold.h>
 #include <ganc/cn/sccp/link.h>
 
-/* SCCP does not segment here, and libosmo-sigtran corrupts longer data. */
-#define CN_MAX_MSG_LEN 255
 /* In place of a cause: the connection ended without a release command. */
 #define CN_CAUSE_LOST (-1)
 /* In place of a cause: the core is going to release, and is not to be asked. */
@@ -23,6 +21,12 @@ struct cn_conn_ops {
 	void (*released)(void *user, int cause);
 };
 
+/* The segments of a message that have come so far. */
+struct cn_partial {
+	struct msgb *msg;
+	bool is_too_long;
+};
+
 struct cn_conn {
 	struct osmo_fsm_inst *fi;
 	struct cn_link *link;
@@ -30,7 +34,13 @@ struct cn_conn {
 	struct hlist_node by_id;
 	struct hlist_node by_imsi; /* only if we have opened it */
 	uint32_t id;
-	uint32_t core_id; /* Iu's signalling connection identifier if the core chose it, and otherwise 0 */
+	/* A's call identifier, or Iu's signalling connection identifier if the core chose it */
+	bool has_core_id;
+	uint32_t core_id;
+	struct msgb *release_complete; /* optional, in place of the protocol's plain one */
+	uint32_t remote_reference; /* these two are known once it is confirmed */
+	uint32_t remote_point_code;
+	struct cn_partial partial;
 	bool sccp_alive;
 	bool has_long_request;
 	unsigned int answers_before; /* the link's, when the request was sent */
@@ -60,8 +70,17 @@ void cn_conn_release(struct cn_conn *conn, int cause);
 /* The same, with a message that fails what the core opened the connection for. */
 void cn_conn_refuse(struct cn_conn *conn, struct msgb *failure);
 
-/* By Iu's signalling connection identifier. */
-struct cn_conn *cn_conn_known_as(const struct cn_link *link, uint32_t id);
+void cn_conn_set_core_id(struct cn_conn *conn, uint32_t id);
+/* It takes the message, which may be NULL. */
+void cn_conn_set_release_complete(struct cn_conn *conn, struct msgb *msg);
+
+/* Drops the connections of which the core has lost track. One without an identifier of the core's is known by its own,
+ * if `by_own_id`. */
+struct cn_id_range {
+	uint32_t first;
+	uint32_t last;
+};
+void cn_conns_reset(struct cn_link *link, const struct cn_id_range *ranges, size_t count, bool by_own_id);
 
 /* Ends it without a release procedure. Its user is told. */
 void cn_conn_drop(struct cn_conn *conn);

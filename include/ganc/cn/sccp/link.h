@@ -15,6 +15,11 @@
 #include <ganc/cn/pool.h>
 #include <ganc/cn/sccp/subsystem_test.h>
 
+/* What one SCCP message carries, and what we take in segments. We send no more than 16 XUDTs can carry. */
+#define CN_MAX_SEGMENT_LEN 255
+#define CN_MAX_MSG_LEN 4096
+#define CN_MAX_SENT_LEN 3328
+
 enum cn_msg_kind {
 	CN_MSG_OTHER,
 	CN_MSG_RESET,
@@ -67,6 +72,7 @@ struct cn_link_config {
 	char *remote_name;
 	unsigned int max_connections;
 	bool long_first_message_after_cr;
+	bool segments;
 };
 
 struct cn_conn;
@@ -88,6 +94,8 @@ struct cn_link {
 	struct osmo_ss7_instance *ss7;
 	struct osmo_sccp_addr local;
 	struct osmo_sccp_addr remote;
+	uint8_t service_octet; /* of the routing label, as the node uses it */
+	struct llist_head reassemblies; /* of connectionless messages */
 	unsigned int stp; /* which of the instance's application servers it uses */
 	struct cn_subsystem_test subsystem_test;
 	struct llist_head conns;
@@ -125,6 +133,12 @@ bool cn_link_start(struct cn_link *link);
 bool cn_link_is_configured(const char *kind);
 bool cn_link_is_up(const struct cn_link *link);
 bool cn_link_is_full(const struct cn_link *link);
+
+static inline size_t cn_link_max_msg_len(const struct cn_link *link)
+{
+	return link->config.segments ? CN_MAX_SENT_LEN : CN_MAX_SEGMENT_LEN;
+}
+
 const char *cn_link_state_name(const struct cn_link *link);
 
 /* A link of that kind that is up, and if possible not full. NULL if none is up. */

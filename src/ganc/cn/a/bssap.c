@@ -6,7 +6,8 @@
  * points into the octets that it came from.
  *
  * On the way out, most messages are libosmogsm's own. The others are put together between bssmap_begin() and
- * bssmap_finish(), here and in handover.c. Each is a msgb, which whoever sends it takes.
+ * bssmap_finish(), here and in handover.c. Each is a msgb, which whoever sends it takes. unserved.c has the answers
+ * to what needs a radio or a circuit.
  *
  * bssap_protocol gives links and connections the messages that they need by themselves: Reset and Clear. */
 #include <string.h>
@@ -74,9 +75,12 @@ static bool decode_assignment(struct bssmap_assignment *assignment, const struct
 	const struct tlv_p_entry *type = TLVP_GET(ies, GSM0808_IE_CHANNEL_TYPE);
 	const struct tlv_p_entry *rtp = TLVP_GET(ies, GSM0808_IE_AOIP_TRASP_ADDR);
 	const struct tlv_p_entry *codecs = TLVP_GET(ies, GSM0808_IE_SPEECH_CODEC_LIST);
+	const uint8_t *call_id = TLVP_VAL_MINLEN(ies, GSM0808_IE_CALL_ID, BSSMAP_CALL_ID_LEN);
 
 	if (!type || !decode_channel_type(&assignment->channel_type, type))
 		return false;
+	assignment->has_call_id = call_id;
+	assignment->call_id = call_id ? osmo_load32le(call_id) : 0;
 	if (rtp && gsm0808_dec_aoip_trasp_addr(&assignment->rtp.u.sas, rtp->val, rtp->len) < 0)
 		return false;
 	/* It also gives up at a codec that it does not know. The channel type then decides alone. */
@@ -149,6 +153,11 @@ static bool decode_bssmap(struct bssap_msg *msg, struct bssmap_contents contents
 		msg->layer3.data = TLVP_VAL(&ies, GSM0808_IE_LAYER_3_INFORMATION);
 		msg->layer3.len = TLVP_LEN(&ies, GSM0808_IE_LAYER_3_INFORMATION);
 		return msg->layer3.len;
+	case BSS_MAP_MSG_RESET_IP_RSRC:
+		msg->call_ids.data = TLVP_VAL(&ies, GSM0808_IE_CALL_ID_LIST);
+		msg->call_ids.count = TLVP_LEN(&ies, GSM0808_IE_CALL_ID_LIST) / BSSMAP_CALL_ID_LEN;
+		return msg->call_ids.count;
+	case BSS_MAP_MSG_CONFUSION:
 	case BSS_MAP_MSG_HANDOVER_REQUIRED_REJECT:
 	case BSS_MAP_MSG_CLEAR_CMD:
 		msg->cause = tlvp_val8(&ies, GSM0808_IE_CAUSE, GSM0808_CAUSE_CALL_CONTROL);
@@ -173,7 +182,7 @@ bool bssap_decode(struct bssap_msg *msg, const uint8_t *data, size_t len)
 
 struct msgb *bssmap_begin(uint8_t type)
 {
-	struct msgb *msg = msgb_alloc_headroom(HEADROOM + 2 * CN_MAX_MSG_LEN, HEADROOM, "BSSMAP");
+	struct msgb *msg = msgb_alloc_headroom(HEADROOM + 2 * BSSAP_MAX_LEN, HEADROOM, "BSSMAP");
 
 	OSMO_ASSERT(msg);
 	msgb_put_u8(msg, type);
@@ -188,7 +197,7 @@ struct msgb *bssmap_finish(struct msgb *msg)
 
 static struct msgb *layer3_msgb(const uint8_t *l3, size_t len)
 {
-	struct msgb *msg = msgb_alloc_headroom(HEADROOM + CN_MAX_MSG_LEN, HEADROOM, "layer 3");
+	struct msgb *msg = msgb_alloc_headroom(HEADROOM + BSSAP_MAX_LEN, HEADROOM, "layer 3");
 
 	OSMO_ASSERT(msg);
 	msg->l3h = memcpy(msgb_put(msg, len), l3, len);
@@ -226,6 +235,15 @@ struct msgb *bssmap_cipher_complete(uint8_t a5, const struct osmo_mobile_identit
 	msg = gsm0808_create_cipher_complete(contents, GSM0808_ALG_ID_A5_0 + a5);
 	msgb_free(contents);
 	return msg;
+}
+
+struct msgb *bssmap_reset_ip_resource_ack(const struct bssap_msg *request)
+{
+	struct msgb *msg = bssmap_begin(BSS_MAP_MSG_RESET_IP_RSRC_ACK);
+
+	msgb_tlv_put(msg, GSM0808_IE_CALL_ID_LIST, BSSMAP_CALL_ID_LEN * request->call_ids.count,
+		     request->call_ids.data);
+	return bssmap_finish(msg);
 }
 
 static enum cn_msg_kind classify(const uint8_t *data, size_t len, int *cause)

@@ -5,8 +5,6 @@
 #define gsm0808_enc_speech_codec2 gsm0808_enc_speech_codec
 #endif
 
-/* All but the container, with eight cells */
-#define MAX_FIXED_LEN 100
 /* 3.2.2.27 */
 #define LIST_OF_ONE_RNC 0x8
 /* 3.2.3 */
@@ -26,14 +24,13 @@ static void put_targets(struct msgb *msg, const struct bssmap_handover_required 
 	*len = msg->tail - len - 1;
 }
 
-/* A BSS can ask the handset for the INTER RAT HANDOVER INFO itself, so that is left out if there is no room. */
 static void put_information_for_bss(struct msgb *msg, const struct bssmap_handover_required *required)
 {
 	const uint8_t channel[] = { required->chosen_channel >> 4, required->chosen_channel & 0xf };
 	uint8_t *len = msgb_tl_put(msg, GSM0808_IE_OLD_BSS_TO_NEW_BSS_INFORMATION);
 
 	msgb_tlv_put(msg, GSM0808_FE_IE_CURRENT_CHANNEL_TYPE_2, sizeof(channel), channel);
-	if (required->container_len && required->container_len <= CN_MAX_MSG_LEN - MAX_FIXED_LEN)
+	if (required->container_len)
 		msgb_tlv_put(msg, FIELD_INTER_RAT_HANDOVER_INFO, required->container_len, required->container);
 	*len = msg->tail - len - 1;
 }
@@ -41,17 +38,17 @@ static void put_information_for_bss(struct msgb *msg, const struct bssmap_handov
 /* 3.2.2.49 has a code of its own for each mode of 3.2.2.33. */
 static uint8_t current_channel(uint8_t chosen)
 {
-	static const uint8_t mode_of[16] = { [0x9] = 1, [0xe] = 6, [0xb] = 3, [0xc] = 4, [0xd] = 5, [0x7] = 0xf };
+	static const uint8_t mode_of[16] = { [0x9] = 1, [0xe] = 6, [0xb] = 3, [0xc] = 4, [0xd] = 5, [0x2] = 0xf };
 
 	return mode_of[chosen >> 4] << 4 | (chosen & 0xf);
 }
 
-struct msgb *bssmap_handover_required(const struct bssmap_handover_required *required)
+static struct msgb *required_if_it_fits(const struct bssmap_handover_required *required)
 {
 	struct bssmap_handover_required recoded = *required;
 	struct msgb *msg;
 
-	if (!required->cell_count && required->container_len > CN_MAX_MSG_LEN - MAX_FIXED_LEN / 2)
+	if (required->container_len > BSSAP_MAX_LEN)
 		return NULL;
 	recoded.chosen_channel = current_channel(required->chosen_channel);
 	msg = bssmap_begin(BSS_MAP_MSG_HANDOVER_REQUIRED);
@@ -68,7 +65,20 @@ struct msgb *bssmap_handover_required(const struct bssmap_handover_required *req
 			     required->container);
 	if (required->codec)
 		gsm0808_enc_speech_codec2(msg, required->codec);
-	return bssmap_finish(msg);
+	if (msgb_length(msg) <= BSSAP_MAX_LEN && msgb_length(bssmap_finish(msg)) <= required->max_len)
+		return msg;
+	msgb_free(msg);
+	return NULL;
+}
+
+/* A BSS can ask the handset for the INTER RAT HANDOVER INFO itself, so that is left out if there is no room. */
+struct msgb *bssmap_handover_required(const struct bssmap_handover_required *required)
+{
+	struct bssmap_handover_required shorter = *required;
+	struct msgb *msg = required_if_it_fits(required);
+
+	shorter.container_len = 0;
+	return msg || !required->cell_count ? msg : required_if_it_fits(&shorter);
 }
 
 struct msgb *bssmap_handover_failure(enum gsm0808_cause cause, const uint8_t *rr_cause)

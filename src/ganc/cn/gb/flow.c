@@ -2,17 +2,31 @@
 /* Flow control towards the SGSN (TS 48.018 8.2).
  *
  * The rates are the operator's. The buckets are what we can really hold: for a cell, its part of the socket's buffer,
- * and for a handset, its queue. NS can take a minute to notice a restarted SGSN, so the answers also show that it
- * lives. */
+ * and for a handset, its queue. */
 #include <stdbool.h>
 
+#include <osmocom/core/talloc.h>
 #include <osmocom/gprs/gprs_bssgp.h>
 #include <osmocom/gprs/gprs_bssgp2.h>
 
 #include "internal.h"
 
-#define MAX_UNANSWERED 3
 #define FINEST_STEP 100UL
+
+/* A handset's or a packet flow's limit, until the SGSN has acknowledged it. */
+struct limit {
+	struct hlist_node by_tlli;
+	struct gb_link *link;
+	uint16_t bvci;
+	uint32_t tlli;
+	uint8_t pfi;
+	uint8_t tag;
+	uint64_t bits_per_s;
+	unsigned int unanswered;
+	struct io_timer timer;
+};
+
+static DEFINE_HASHTABLE(limits, 10);
 
 struct scale {
 	enum bssgp_fc_granularity granularity;
@@ -46,11 +60,11 @@ static uint64_t scaled_size(const struct scale *scale, uint64_t octets)
 	return OSMO_MAX(OSMO_MIN(octets, scale->most), scale->most / UINT16_MAX);
 }
 
-static void send_cell_values(struct gb_bvc *bvc)
+void gb_flow_send_cell_values(struct gb_bvc *bvc)
 {
 	struct gb_link *link = bvc->link;
 	const struct gb_config *config = &link->config;
-	unsigned int bucket = link->socket_buffer_octets / (llist_count(&link->bvcs) ?: 1);
+	unsigned int bucket = link->socket_buffer_octets / link->bvc_count;
 	struct scale scale = scale_for(link, 1000ULL * config->cell_downlink_kbps);
 	const struct bssgp2_flow_ctrl values = {
 		.tag = link->flow_tag++,
@@ -63,44 +77,99 @@ static void send_cell_values(struct gb_bvc *bvc)
 	gb_send(link, bvc->bvci, 0, bssgp2_enc_fc_bvc(&values, scale.negotiated ? &scale.granularity : NULL));
 }
 
-static void flow_timer_expired(struct io_timer *timer)
+static uint16_t in_steps(const struct scale *scale, uint64_t value)
 {
-	struct gb_bvc *bvc = container_of(timer, struct gb_bvc, flow_timer);
-
-	if (!gb_bvc_is_up(bvc))
-		return;
-	if (bvc->unanswered++ == MAX_UNANSWERED) {
-		gb_link_restart(bvc->link, "the SGSN does not answer flow control");
-		return;
-	}
-	send_cell_values(bvc);
-	io_timer_start(timer, gb_timer_ms(GB_T_FLOW_CONTROL_ACK));
+	return value / (scale->most / UINT16_MAX);
 }
 
-void gb_flow_start(struct gb_bvc *bvc)
+/* 10.4.24, 11.3.68 */
+static struct msgb *flow_control_pfc(const struct limit *limit, const struct scale *scale, uint64_t bucket_octets,
+				     uint64_t bits_per_s)
 {
-	bvc->unanswered = 0;
-	bvc->flow_timer.expired = flow_timer_expired;
-	flow_timer_expired(&bvc->flow_timer);
+	struct msgb *msg = gb_pdu_about(BSSGP_PDUT_FLOW_CONTROL_PFC, limit->tlli, 0);
+	uint8_t parameters[6] = { 1, limit->pfi };
+
+	osmo_store16be(in_steps(scale, bucket_octets), parameters + 2);
+	osmo_store16be(in_steps(scale, OSMO_MIN(bits_per_s, scale->most)), parameters + 4);
+	gb_put_octet(msg, BSSGP_IE_TAG, limit->tag);
+	msgb_tvlv_put(msg, BSSGP_IE_PFC_FLOW_CTRL_PARAMS, sizeof(parameters), parameters);
+	if (scale->negotiated)
+		gb_put_octet(msg, BSSGP_IE_FLOW_CTRL_GRANULARITY, scale->granularity);
+	return msg;
 }
 
-void gb_flow_rx_ack(struct gb_bvc *bvc)
+static struct msgb *pdu_for(const struct limit *limit)
 {
-	bvc->unanswered = 0;
-	io_timer_start(&bvc->flow_timer, gb_timer_ms(GB_T_FLOW_CONTROL));
-}
-
-void gb_limit_handset(struct gb_bvc *bvc, uint32_t tlli, uint64_t bits_per_s)
-{
-	struct gb_link *link = bvc->link;
-	uint64_t rate = OSMO_MIN(bits_per_s, 1000ULL * link->config.handset_downlink_kbps);
-	struct scale scale = scale_for(link, rate);
+	const struct gb_config *config = &limit->link->config;
+	uint64_t rate = OSMO_MIN(limit->bits_per_s, 1000ULL * config->handset_downlink_kbps);
+	struct scale scale = scale_for(limit->link, rate);
 	const struct bssgp2_flow_ctrl values = {
-		.tag = link->flow_tag++,
-		.bucket_size_max = scaled_size(&scale, link->config.handset_queue_octets),
+		.tag = limit->tag,
+		.bucket_size_max = scaled_size(&scale, config->handset_queue_octets),
 		.bucket_leak_rate = scaled_rate(&scale, rate),
-		.u.ms.tlli = tlli,
+		.u.ms.tlli = limit->tlli,
 	};
 
-	gb_send(link, bvc->bvci, tlli, bssgp2_enc_fc_ms(&values, scale.negotiated ? &scale.granularity : NULL));
+	if (limit->pfi != GB_ALL_FLOWS)
+		return flow_control_pfc(limit, &scale, values.bucket_size_max, rate);
+	return bssgp2_enc_fc_ms(&values, scale.negotiated ? &scale.granularity : NULL);
+}
+
+static void forget(struct limit *limit)
+{
+	io_timer_stop(&limit->timer);
+	hash_del(&limit->by_tlli);
+	talloc_free(limit);
+}
+
+/* If the PDU that lifts a limit were lost, the handset would stay slow for good. */
+static void send_limit(struct io_timer *timer)
+{
+	struct limit *limit = container_of(timer, struct limit, timer);
+
+	if (limit->unanswered == GB_MAX_UNANSWERED || !gb_bvc_is_up(gb_bvc_find(limit->link, limit->bvci))) {
+		forget(limit);
+		return;
+	}
+	if (limit->unanswered++)
+		GB_COUNT(limit->link, TX_REPEATED);
+	io_timer_start(timer, gb_timer_ms(GB_T_FLOW_CONTROL_ACK));
+	gb_send(limit->link, limit->bvci, limit->tlli, pdu_for(limit));
+}
+
+void gb_limit_downlink(struct gb_bvc *bvc, uint32_t tlli, uint8_t pfi, uint64_t bits_per_s)
+{
+	struct limit *limit;
+
+	hash_for_each_possible(limits, limit, by_tlli, tlli) {
+		if (limit->link == bvc->link && limit->tlli == tlli && limit->pfi == pfi) {
+			forget(limit);
+			break;
+		}
+	}
+	limit = talloc(bvc->link, struct limit);
+	OSMO_ASSERT(limit);
+	*limit = (struct limit){
+		.link = bvc->link,
+		.bvci = bvc->bvci,
+		.tlli = tlli,
+		.pfi = pfi,
+		.tag = bvc->link->flow_tag++,
+		.bits_per_s = bits_per_s,
+		.timer.expired = send_limit,
+	};
+	hash_add(limits, &limit->by_tlli, tlli);
+	send_limit(&limit->timer);
+}
+
+void gb_flow_rx_limit_ack(const struct gb_link *link, const struct gb_pdu *pdu)
+{
+	struct limit *limit;
+
+	hash_for_each_possible(limits, limit, by_tlli, pdu->tlli) {
+		if (limit->link == link && limit->tlli == pdu->tlli && limit->tag == pdu->tag) {
+			forget(limit);
+			return;
+		}
+	}
 }

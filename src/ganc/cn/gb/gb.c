@@ -35,13 +35,13 @@ const struct value_string gb_dialect_names[] = {
 	{ .T = (timer), .default_val = (ms), .unit = OSMO_TDEF_MS, .min_val = 100, .max_val = 10000, .desc = (text) }
 
 struct osmo_tdef gb_timers[] = {
-	MILLISECONDS(GB_T_RESET, 2000, "Repeat the signalling BVC's reset"),
+	MILLISECONDS(GB_T_RESET, 2000, "Repeat a BVC's reset, blocking or unblocking"),
 	MILLISECONDS(GB_T_SUSPEND, 500, "Repeat SUSPEND"),
 	MILLISECONDS(GB_T_RESUME, 500, "Repeat RESUME"),
 	MILLISECONDS(GB_T_DOWNLOAD_PFC, 1000, "Repeat DOWNLOAD-BSS-PFC"),
 	MILLISECONDS(GB_T_HANDOVER_REQUIRED, 8000, "Wait for the answer to PS-HANDOVER-REQUIRED"),
 	{ .T = GB_T_FLOW_CONTROL, .default_val = 5, .min_val = 1, .desc = "Between a cell's FLOW-CONTROL-BVCs" },
-	MILLISECONDS(GB_T_FLOW_CONTROL_ACK, 2000, "Repeat FLOW-CONTROL-BVC; after three, the link starts over"),
+	MILLISECONDS(GB_T_FLOW_CONTROL_ACK, 2000, "Repeat flow control; after three in silence, the link starts over"),
 	{ 0 },
 };
 
@@ -53,6 +53,7 @@ static const struct rate_ctr_desc counter_descs[] = {
 	[GB_CTR_RX_MALFORMED] = { "rx:malformed", "Malformed PDUs" },
 	[GB_CTR_RX_UNEXPECTED] = { "rx:unexpected", "PDUs that are unsupported or do not fit the state" },
 	[GB_CTR_TX_DROPPED] = { "tx:dropped", "PDUs that could not be sent" },
+	[GB_CTR_TX_REPEATED] = { "tx:repeated", "Resets, blockings and flow controls that were sent again" },
 };
 
 LLIST_HEAD(gb_links);
@@ -153,6 +154,30 @@ void gb_link_restart(struct gb_link *link, const char *why)
 {
 	LOGGB(link, LOGL_NOTICE, "starting over: %s", why);
 	io_timer_start(&link->restart, 0);
+}
+
+/* libosmogb shares the load by a sum of the weights, which it makes anew only when an NS-VC comes or goes. With the old
+ * sum, part of the handsets would find no endpoint. So an NS-VC that is never used comes and goes. */
+static void reweigh(struct gb_link *link)
+{
+	struct gprs_ns2_nse *nse = gprs_ns2_nse_by_nsei(gb_ns, link->started_with.nsei);
+	const struct osmo_sockaddr nowhere = io_addr_with_port(&link->started_with.remote, 0);
+
+	if (!nse)
+		return;
+	gprs_ns2_free_nsvc(gprs_ns2_ip_connect_inactive(link->bind, &nowhere, nse, 0));
+	if (link->signalling == GB_NO_NS)
+		gb_link_restart(link, "none of its endpoints has a weight");
+}
+
+void gb_links_reweigh(void)
+{
+	struct gb_link *link;
+
+	llist_for_each_entry(link, &gb_links, entry) {
+		if (link->started_with.dialect == GB_IP_SNS && link->signalling != GB_NO_NS)
+			reweigh(link);
+	}
 }
 
 static bool is_distinct(const struct gb_link *link)
@@ -265,6 +290,7 @@ struct gb_link *gb_link_create(unsigned int nr)
 	link->stats = osmo_stat_item_group_alloc(link, &stat_group, nr);
 	OSMO_ASSERT(link->counters && link->stats);
 	INIT_LLIST_HEAD(&link->bvcs);
+	INIT_LLIST_HEAD(&link->line);
 	cn_pool_join(&link->member, GB_POOL_KIND, nr, fitness);
 	llist_add_tail(&link->entry, &gb_links);
 	return link;

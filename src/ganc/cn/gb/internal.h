@@ -4,8 +4,13 @@
 
 #include <ganc/cn/gb/gb.h>
 
+/* Of one procedure, in a row */
+#define GB_MAX_UNANSWERED 3
+
 /* gb.c */
 void gb_link_update_state(struct gb_link *link);
+/* The SGSN may have changed the weights of its endpoints. */
+void gb_links_reweigh(void);
 
 /* bvc.c */
 void gb_bvcs_start(struct gb_link *link);
@@ -14,11 +19,12 @@ bool gb_bvcs_are_ready(const struct gb_link *link);
 void gb_bvc_reset(struct gb_bvc *bvc, enum gprs_bssgp_cause cause);
 
 /* A PDU that resets or blocks; `bvc` is the one that it names. Returns false if it does not fit the state. */
-bool gb_bvc_rx(struct gb_link *link, struct gb_bvc *bvc, const struct gb_pdu *pdu, struct msgb *msg);
+bool gb_bvc_rx(struct gb_link *link, struct gb_bvc *bvc, const struct gb_pdu *pdu);
+void gb_bvc_rx_flow_control_ack(struct gb_bvc *bvc);
 
 /* flow.c */
-void gb_flow_start(struct gb_bvc *bvc);
-void gb_flow_rx_ack(struct gb_bvc *bvc);
+void gb_flow_send_cell_values(struct gb_bvc *bvc);
+void gb_flow_rx_limit_ack(const struct gb_link *link, const struct gb_pdu *pdu);
 
 /* rx.c */
 void gb_rx_unitdata(struct gb_link *link, uint16_t bvci, struct msgb *msg);

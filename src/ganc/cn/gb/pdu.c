@@ -73,6 +73,7 @@ static const struct {
 	[IE(EXT_FEATURE_BITMAP)] = { 1 },
 	[IE(LLC_PDU)] = { 1 },
 	[IE(CAUSE)] = OCTET(cause),
+	[IE(TAG)] = OCTET(tag),
 	[IE(SUSPEND_REF_NR)] = OCTET(suspend_reference),
 	[IE(PACKET_FLOW_TIMER)] = OCTET(flow_timer),
 	[IE(PAGE_MODE)] = OCTET(page_mode),

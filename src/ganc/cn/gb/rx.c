@@ -37,6 +37,15 @@ static bool manages_a_bvc(enum bssgp_pdu_type type)
 	       type == BSSGP_PDUT_BVC_UNBLOCK_ACK;
 }
 
+/* 8.4.1: location services, RAN information management and MBMS, none of which we offer in our reset. */
+static bool needs_another_feature(enum bssgp_pdu_type type)
+{
+	return (type >= BSSGP_PDUT_PERFORM_LOC_REQ && type <= BSSGP_PDUT_POSITION_RESPONSE) ||
+	       (type >= BSSGP_PDUT_RAN_INFO && type <= BSSGP_PDUT_RAN_INFO_APP_ERROR) ||
+	       (type >= BSSGP_PDUT_MBMS_START_REQ && type <= BSSGP_PDUT_MBMS_UPDATE_RESP) ||
+	       type == BSSGP_PDUT_DL_MMBS_UNITDATA;
+}
+
 /* Returns false if the PDU was of no use. */
 static bool dispatch(struct gb_link *link, const struct gb_pdu *pdu, struct msgb *msg)
 {
@@ -44,6 +53,14 @@ static bool dispatch(struct gb_link *link, const struct gb_pdu *pdu, struct msgb
 	uint16_t bvci = manages_a_bvc(pdu->type) ? pdu->bvci : msgb_bvci(msg);
 	struct gb_bvc *bvc = gb_bvc_find(link, bvci);
 
+	if (needs_another_feature(pdu->type)) {
+		refuse(link, msg, BSSGP_CAUSE_PDU_INCOMP_FEAT, NULL);
+		return false;
+	}
+	if (pdu->type == BSSGP_PDUT_OVERLOAD && !bvci) {
+		cn_member_rx_overload(&link->member, 1);
+		return true;
+	}
 	if ((bssgp_pdu_type_flags(pdu->type) & where) != where) {
 		refuse(link, msg, BSSGP_CAUSE_PROTO_ERR_UNSPEC, NULL);
 		return false;
@@ -53,7 +70,7 @@ static bool dispatch(struct gb_link *link, const struct gb_pdu *pdu, struct msgb
 		return false;
 	}
 	if (manages_a_bvc(pdu->type))
-		return gb_bvc_rx(link, bvc, pdu, msg);
+		return gb_bvc_rx(link, bvc, pdu);
 	if (bvc && !gb_bvc_is_up(bvc)) {
 		/* While it is being reset, the PDU has merely crossed that. */
 		if (!bvc->wanted)
@@ -61,8 +78,10 @@ static bool dispatch(struct gb_link *link, const struct gb_pdu *pdu, struct msgb
 		return false;
 	}
 	if (pdu->type == BSSGP_PDUT_FLOW_CONTROL_BVC_ACK)
-		gb_flow_rx_ack(bvc);
-	else if (pdu->type != BSSGP_PDUT_FLOW_CONTROL_MS_ACK)
+		gb_bvc_rx_flow_control_ack(bvc);
+	else if (pdu->type == BSSGP_PDUT_FLOW_CONTROL_MS_ACK || pdu->type == BSSGP_PDUT_FLOW_CONTROL_PFC_ACK)
+		gb_flow_rx_limit_ack(link, pdu);
+	else
 		return gb_hooks.rx(link, bvc, pdu);
 	return true;
 }
@@ -74,6 +93,7 @@ void gb_rx_unitdata(struct gb_link *link, uint16_t bvci, struct msgb *msg)
 
 	msgb_bssgph(msg) = msgb_l3(msg);
 	msgb_bvci(msg) = bvci;
+	link->heard++;
 	if (!gb_pdu_decode(&pdu, msgb_l3(msg), msgb_l3len(msg), &cause)) {
 		GB_COUNT(link, RX_MALFORMED);
 		refuse(link, msg, cause, NULL);

@@ -6,7 +6,7 @@
 
 #include "internal.h"
 
-#define OUR_FEATURES (GB_FEATURE_PFC | GB_FEATURE_PS_HANDOVER | GB_FEATURE_GIGABIT)
+#define OUR_FEATURES (GB_FEATURE_PFC | GB_FEATURE_PFC_FLOW_CONTROL | GB_FEATURE_PS_HANDOVER | GB_FEATURE_GIGABIT)
 
 static void send_with_features(struct gb_link *link, struct msgb *msg)
 {

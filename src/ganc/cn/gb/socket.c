@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* libosmogb leaves its socket's buffers at their default, reads one datagram for each turn of the event loop, and has
- * no way to change either. So the socket is found by its address. */
-#include <sys/ioctl.h>
+ * no way to change either. Nor does it tell of changed weights. So the socket is found by its address. */
+#include <sys/socket.h>
 
 #include <osmocom/core/select.h>
+#include <osmocom/gprs/protocol/gsm_08_16.h>
 
 #include <ganc/io/pause.h>
 #include <ganc/io/udp.h>
@@ -18,17 +19,28 @@
 
 static int (*library_ready)(struct osmo_fd *ofd, unsigned int what);
 
+/* Negative if nothing waits. */
+static int next_pdu_type(int fd)
+{
+	uint8_t type;
+
+	return recv(fd, &type, sizeof(type), MSG_PEEK | MSG_DONTWAIT) == sizeof(type) ? type : -1;
+}
+
 /* Asks before each further read, because the library logs an error if there is nothing. */
 static int ready(struct osmo_fd *ofd, unsigned int what)
 {
-	int waiting;
+	int type = next_pdu_type(ofd->fd);
 
 	for (int i = 0; i < READS_PER_TURN; i++) {
 		library_ready(ofd, what);
+		if (type == SNS_PDUT_CHANGE_WEIGHT)
+			gb_links_reweigh();
 		/* Newer releases crash if they are told to write when they have nothing left. */
 		what = OSMO_FD_READ;
 		io_pause_note_input(1);
-		if (ioctl(ofd->fd, FIONREAD, &waiting) || !waiting)
+		type = next_pdu_type(ofd->fd);
+		if (type < 0)
 			break;
 	}
 	io_run_tasks();

@@ -8,6 +8,11 @@
 #include "build.h"
 
 #define NSAP_LEN 20
+#define MAX_HEADER_LEN 5
+/* ITU-T X.691 11.9.3 */
+#define MAX_SHORT_LENGTH 0x7f
+#define MAX_LONG_LENGTH 0x3fff
+#define LONG_LENGTH 0x8000
 
 /* libasn1c allocates all that it needs here. It is emptied after each message. */
 void *talloc_asn1_ctx;
@@ -19,7 +24,8 @@ void ranap_init(void *ctx)
 	ranap_set_log_area(DCN);
 }
 
-struct msgb *ranap_finish(const RANAP_ProtocolIE_Container_t *ies, typeof(ranap_generate_outcome) generate,
+/* The library would cut the message at about a kilobyte, so the header around it is written here. */
+struct msgb *ranap_finish(const RANAP_ProtocolIE_Container_t *ies, enum ranap_pdu_kind kind,
 			  e_RANAP_ProcedureCode procedure, RANAP_Criticality_t criticality)
 {
 	RANAP_DirectTransfer_t body = {
@@ -27,9 +33,21 @@ struct msgb *ranap_finish(const RANAP_ProtocolIE_Container_t *ies, typeof(ranap_
 					     .count = ies->list.count,
 					     .size = ies->list.size },
 	};
-	struct msgb *msg = generate(procedure, criticality, &asn_DEF_RANAP_DirectTransfer, &body);
+	void *coded = NULL;
+	ssize_t len = aper_encode_to_new_buffer(&asn_DEF_RANAP_DirectTransfer, NULL, &body, &coded);
+	struct msgb *msg;
 
+	OSMO_ASSERT(len > 0 && len <= MAX_LONG_LENGTH);
+	msg = msgb_alloc(MAX_HEADER_LEN + len, "RANAP");
 	OSMO_ASSERT(msg);
+	msgb_put_u8(msg, kind);
+	msgb_put_u8(msg, procedure);
+	msgb_put_u8(msg, criticality << 6);
+	if (len <= MAX_SHORT_LENGTH)
+		msgb_put_u8(msg, len);
+	else
+		msgb_put_u16(msg, LONG_LENGTH | len);
+	memcpy(msgb_put(msg, len), coded, len);
 	talloc_free_children(talloc_asn1_ctx);
 	return msg;
 }

@@ -18,9 +18,20 @@
 	ASN_SEQUENCE_ADD(&(ies)->list, ranap_new_ie(RANAP_ProtocolIE_ID_id_##name, RANAP_Criticality_##criticality, \
 						    &asn_DEF_RANAP_##type, (RANAP_##type##_t *){ value }))
 #define FINISH(ies, kind, procedure, criticality) \
-	ranap_finish(ies, ranap_generate_##kind, PROCEDURE(procedure), RANAP_Criticality_##criticality)
+	ranap_finish(ies, RANAP_##kind, PROCEDURE(procedure), RANAP_Criticality_##criticality)
 
-struct msgb *ranap_finish(const RANAP_ProtocolIE_Container_t *ies, typeof(ranap_generate_outcome) generate,
+/* The first octet of a PDU, in aligned PER */
+enum ranap_pdu_kind {
+	RANAP_INITIATING = 0x00,
+	RANAP_SUCCESSFUL = 0x20,
+	RANAP_UNSUCCESSFUL = 0x40,
+	RANAP_OUTCOME = 0x60
+};
+
+/* 9.3.6. libosmo-ranap does not have it. */
+#define RANAP_ID_CONN_ID_RANGE_END 282
+
+struct msgb *ranap_finish(const RANAP_ProtocolIE_Container_t *ies, enum ranap_pdu_kind kind,
 			  e_RANAP_ProcedureCode procedure, RANAP_Criticality_t criticality);
 OCTET_STRING_t ranap_octets(const void *data, size_t len);
 OCTET_STRING_t ranap_number(uint32_t value, size_t len);

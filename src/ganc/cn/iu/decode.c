@@ -175,12 +175,8 @@ static void take_formats(struct ranap_rab_parameters *parameters, const RANAP_SD
 	for (int subflow = 0; subflow < parameters->subflow_count; subflow++) {
 		const RANAP_SDU_FormatInformationParameters_t *formats =
 			subflows->list.array[subflow]->sDU_FormatInformationParameters;
-		int count = formats ? formats->list.count : 0;
+		int count = formats ? OSMO_MIN(formats->list.count, RANAP_MAX_FORMATS) : 0;
 
-		if (count > RANAP_MAX_FORMATS) {
-			parameters->format_count = 0;
-			return;
-		}
 		parameters->format_count = OSMO_MAX(parameters->format_count, count);
 		for (int format = 0; format < count; format++) {
 			const RANAP_SubflowSDU_Size_t *bits = formats->list.array[format]->subflowSDU_Size;
@@ -197,6 +193,27 @@ static void take_rates(uint32_t *downlink, uint32_t *uplink, long *const *array,
 	*uplink = count ? *array[count - 1] : 0;
 }
 
+/* 9.2.1.3: rates above 16 Mbit/s come in extensions. The supported ones, which reach 1 Gbit/s, count before those. */
+static void take_extended_rates(struct ranap_rab_parameters *parameters, struct ies extensions)
+{
+#define TAKE(downlink, uplink, name, type)                                                                            \
+	do {                                                                                                          \
+		const RANAP_##type##_t *rates = IE(extensions, name, type);                                           \
+		if (rates && rates->list.count)                                                                       \
+			take_rates(&parameters->downlink, &parameters->uplink, rates->list.array, rates->list.count); \
+	} while (0)
+
+	TAKE(max_downlink_bps, max_uplink_bps, RAB_Parameter_ExtendedMaxBitrateList,
+	     RAB_Parameter_ExtendedMaxBitrateList);
+	TAKE(guaranteed_downlink_bps, guaranteed_uplink_bps, RAB_Parameter_ExtendedGuaranteedBitrateList,
+	     RAB_Parameter_ExtendedGuaranteedBitrateList);
+	TAKE(max_downlink_bps, max_uplink_bps, RAB_Parameter_SupportedMaxBitrateList,
+	     SupportedRAB_ParameterBitrateList);
+	TAKE(guaranteed_downlink_bps, guaranteed_uplink_bps, RAB_Parameter_SupportedGuaranteedBitrateList,
+	     SupportedRAB_ParameterBitrateList);
+#undef TAKE
+}
+
 static void take_parameters(struct ranap_rab_parameters *parameters, const RANAP_RAB_Parameters_t *given)
 {
 	parameters->traffic_class = given->trafficClass & 3;
@@ -211,7 +228,16 @@ static void take_parameters(struct ranap_rab_parameters *parameters, const RANAP
 	if (given->guaranteedBitRate)
 		take_rates(&parameters->guaranteed_downlink_bps, &parameters->guaranteed_uplink_bps,
 			   given->guaranteedBitRate->list.array, given->guaranteedBitRate->list.count);
+	if (given->iE_Extensions)
+		take_extended_rates(parameters,
+				    (struct ies){ given->iE_Extensions->list.array, given->iE_Extensions->list.count });
 	take_formats(parameters, &given->sDU_Parameters);
+}
+
+static void take_volume_reporting(struct ranap_rab *rab, const RANAP_DataVolumeReportingIndication_t *indication)
+{
+	rab->has_volume_reporting = indication;
+	rab->reports_volume = indication && *indication == RANAP_DataVolumeReportingIndication_do_report;
 }
 
 static bool take_rab(struct ranap_rab *rab, const RANAP_RAB_SetupOrModifyItemFirst_t *item)
@@ -249,11 +275,14 @@ static bool decode_rab_assignment(struct ranap_msg *msg, struct ies ies)
 		return false;
 	for (int i = 0; setups && i < setups->list.count; i++) {
 		const RANAP_ProtocolIE_ContainerPair_t *pairs = setups->list.array[i];
+		const RANAP_RAB_SetupOrModifyItemSecond_t *second;
 
 		if (i == RANAP_MAX_RABS || !pairs->list.count ||
 		    !take_rab(&request->setup[request->setup_count++],
 			      DECODE(RAB_SetupOrModifyItemFirst, &pairs->list.array[0]->firstValue)))
 			return false;
+		second = DECODE(RAB_SetupOrModifyItemSecond, &pairs->list.array[0]->secondValue);
+		take_volume_reporting(&request->setup[i], second ? second->dataVolumeReportingIndication : NULL);
 	}
 	for (int i = 0; releases && i < releases->list.count; i++) {
 		const RANAP_RAB_ReleaseItem_t *item = IE(item_of(releases, i), RAB_ReleaseItem, RAB_ReleaseItem);
@@ -319,6 +348,7 @@ static bool decode_relocation_request(struct ranap_msg *msg, struct ies ies)
 		if (i == RANAP_MAX_RABS || !item ||
 		    !take_relocated_rab(&request->rabs.setup[request->rabs.setup_count++], item))
 			return false;
+		take_volume_reporting(&request->rabs.setup[i], item->dataVolumeReportingIndication);
 	}
 	return take_container(&request->container, IE(ies, Source_ToTarget_TransparentContainer,
 						      SourceRNC_ToTargetRNC_TransparentContainer));
@@ -334,20 +364,52 @@ static bool decode_relocation_command(struct ranap_msg *msg, struct ies ies)
 	return true;
 }
 
-static bool decode_context_request(struct ranap_msg *msg, struct ies ies)
+/* The items of both lists are a RAB's identifier and extensions. */
+static bool take_rab_ids(struct ranap_msg *msg, const RANAP_RAB_IE_ContainerList_t *list, RANAP_ProtocolIE_ID_t item_id)
 {
-	const RANAP_RAB_IE_ContainerList_t *list = IE(ies, RAB_DataForwardingList_SRNS_CtxReq, RAB_IE_ContainerList);
-
 	msg->rab_ids.count = 0;
 	for (int i = 0; list && i < list->list.count; i++) {
-		const RANAP_RAB_DataForwardingItem_SRNS_CtxReq_t *item =
-			IE(item_of(list, i), RAB_DataForwardingItem_SRNS_CtxReq, RAB_DataForwardingItem_SRNS_CtxReq);
+		const RANAP_RAB_DataVolumeReportRequestItem_t *item = DECODE(RAB_DataVolumeReportRequestItem,
+									     find_ie(item_of(list, i), item_id));
 
 		if (i == RANAP_MAX_RABS || !item || item->rAB_ID.size != 1)
 			return false;
 		msg->rab_ids.entry[msg->rab_ids.count++] = item->rAB_ID.buf[0];
 	}
 	return msg->rab_ids.count;
+}
+
+static bool decode_context_request(struct ranap_msg *msg, struct ies ies)
+{
+	return take_rab_ids(msg, IE(ies, RAB_DataForwardingList_SRNS_CtxReq, RAB_IE_ContainerList),
+			    IE_ID(RAB_DataForwardingItem_SRNS_CtxReq));
+}
+
+static bool decode_volume_request(struct ranap_msg *msg, struct ies ies)
+{
+	return take_rab_ids(msg, IE(ies, RAB_DataVolumeReportRequestList, RAB_IE_ContainerList),
+			    IE_ID(RAB_DataVolumeReportRequestItem));
+}
+
+static struct cn_id_range range_of(const RANAP_ResetResourceItem_t *item)
+{
+	uint32_t first = osmo_load32be_ext_2(item->iuSigConId.buf, RANAP_CONN_ID_LEN);
+
+	for (int i = 0; item->iE_Extensions && i < item->iE_Extensions->list.count; i++) {
+		const RANAP_ProtocolExtensionField_t *field = item->iE_Extensions->list.array[i];
+
+		if (field->id == RANAP_ID_CONN_ID_RANGE_END && field->value.size == RANAP_CONN_ID_LEN)
+			return (struct cn_id_range){ first, osmo_load32be_ext_2(field->value.buf, RANAP_CONN_ID_LEN) };
+	}
+	return (struct cn_id_range){ first, first };
+}
+
+static bool decode_overload(struct ranap_msg *msg, struct ies ies)
+{
+	const RANAP_NumberOfSteps_t *steps = IE(ies, NumberOfSteps, NumberOfSteps);
+
+	msg->overload_steps = steps ? *steps : 1;
+	return true;
 }
 
 static bool decode_reset_resource(struct ranap_msg *msg, struct ies ies)
@@ -360,8 +422,7 @@ static bool decode_reset_resource(struct ranap_msg *msg, struct ies ies)
 
 		if (i == RANAP_MAX_CONN_IDS || !item || item->iuSigConId.size != RANAP_CONN_ID_LEN)
 			return false;
-		msg->conn_ids.entry[msg->conn_ids.count++] = osmo_load32be_ext_2(item->iuSigConId.buf,
-										 RANAP_CONN_ID_LEN);
+		msg->conn_ids.entry[msg->conn_ids.count++] = range_of(item);
 	}
 	return msg->conn_ids.count;
 }
@@ -402,6 +463,10 @@ static const struct message {
 	{ UNSUCCESSFUL(RelocationPreparation), RANAP_PREPARATION_FAILURE },
 	{ SUCCESSFUL(RelocationCancel), RANAP_RELOCATION_CANCEL_ACK },
 	{ INITIATING(SRNS_ContextTransfer), RANAP_CONTEXT_REQUEST, decode_context_request },
+	{ INITIATING(DataVolumeReport), RANAP_VOLUME_REQUEST, decode_volume_request },
+	{ INITIATING(OverloadControl), RANAP_OVERLOAD, decode_overload },
+	{ INITIATING(SRNS_DataForward), RANAP_ABOUT_FORWARDING },
+	{ INITIATING(ForwardSRNS_Context), RANAP_ABOUT_FORWARDING },
 };
 
 static const struct message *message_of(RANAP_RANAP_PDU_PR kind, uint8_t procedure)
@@ -427,8 +492,10 @@ static bool decode(struct ranap_msg *msg, const uint8_t *data, size_t len)
 	head = &pdu->choice.initiatingMessage;
 	msg->procedure = head->procedureCode;
 	msg->cause = RANAP_CAUSE_ABSTRACT_SYNTAX;
-	msg->may_be_ignored = pdu->present != RANAP_RANAP_PDU_PR_initiatingMessage ||
-			      head->criticality == RANAP_Criticality_ignore;
+	msg->criticality = OSMO_MIN(head->criticality, RANAP_Criticality_notify);
+	msg->is_initiating = pdu->present == RANAP_RANAP_PDU_PR_initiatingMessage;
+	msg->may_be_ignored = !msg->is_initiating || head->criticality == RANAP_Criticality_ignore;
+	msg->is_only_notified = head->criticality == RANAP_Criticality_notify;
 	message = message_of(pdu->present, msg->procedure);
 	if (!message)
 		return true;

@@ -11,7 +11,7 @@ static struct msgb *finish_location_report(RANAP_ProtocolIE_Container_t *ies, st
 	RANAP_RequestType_t coded = { .event = type.event, .reportArea = type.is_geographical };
 
 	ADD(ies, RequestType, ignore, RequestType, &coded);
-	return FINISH(ies, initiating_message, LocationReport, ignore);
+	return FINISH(ies, INITIATING, LocationReport, ignore);
 }
 
 struct msgb *ranap_area_report(struct ranap_report_type type, const struct ranap_location *where)

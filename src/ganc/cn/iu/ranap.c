@@ -11,18 +11,29 @@
  * Causes are numbered as in 9.2.1.4, which GA-RRC does too. */
 #include "build.h"
 
-/* The first octet of a PDU, in aligned PER */
-#define INITIATING 0x00
-#define SUCCESSFUL 0x20
+static RANAP_ProtocolExtensionContainer_t *range_end(uint32_t id)
+{
+	RANAP_ProtocolExtensionContainer_t *extensions = talloc_zero(talloc_asn1_ctx, typeof(*extensions));
+	RANAP_ProtocolExtensionField_t *field = talloc_zero(talloc_asn1_ctx, typeof(*field));
+	OCTET_STRING_t value = ranap_number(id, RANAP_CONN_ID_LEN);
+
+	OSMO_ASSERT(extensions && field);
+	field->id = RANAP_ID_CONN_ID_RANGE_END;
+	field->criticality = RANAP_Criticality_ignore;
+	field->value = (ANY_t){ .buf = value.buf, .size = value.size };
+	ASN_SEQUENCE_ADD(&extensions->list, field);
+	return extensions;
+}
 
 /* The request and its acknowledgement have items of the same form. */
-static void add_conn_ids(RANAP_ProtocolIE_Container_t *ies, const struct ranap_conn_ids *ids)
+static void add_conn_ids(RANAP_ProtocolIE_Container_t *ies, const struct cn_id_range *ids, size_t count)
 {
 	RANAP_RAB_IE_ContainerList_t list = { 0 };
 
-	for (int i = 0; i < ids->count; i++) {
+	for (size_t i = 0; i < count; i++) {
 		RANAP_ResetResourceItem_t item = {
-			.iuSigConId = ranap_bits(ranap_number(ids->entry[i], RANAP_CONN_ID_LEN)),
+			.iuSigConId = ranap_bits(ranap_number(ids[i].first, RANAP_CONN_ID_LEN)),
+			.iE_Extensions = ids[i].last != ids[i].first ? range_end(ids[i].last) : NULL,
 		};
 
 		ADD(ranap_new_item(&list), IuSigConIdItem, reject, ResetResourceItem, &item);
@@ -30,14 +41,14 @@ static void add_conn_ids(RANAP_ProtocolIE_Container_t *ies, const struct ranap_c
 	ADD(ies, IuSigConIdList, ignore, RAB_IE_ContainerList, &list);
 }
 
-struct msgb *ranap_reset_resource_ack(enum ranap_domain domain, const struct ranap_conn_ids *ids)
+struct msgb *ranap_reset_resource_ack(enum ranap_domain domain, const struct cn_id_range *ids, size_t count)
 {
 	RANAP_ProtocolIE_Container_t ies = { 0 };
 
 	ranap_add_domain(&ies, domain, RANAP_Criticality_reject);
-	add_conn_ids(&ies, ids);
+	add_conn_ids(&ies, ids, count);
 	ranap_add_rnc(&ies);
-	return FINISH(&ies, successful_outcome, ResetResource, reject);
+	return FINISH(&ies, SUCCESSFUL, ResetResource, reject);
 }
 
 static struct msgb *reset(const struct cn_protocol *protocol)
@@ -47,7 +58,7 @@ static struct msgb *reset(const struct cn_protocol *protocol)
 	ranap_add_cause(&ies, RANAP_CAUSE_OPERATOR);
 	ranap_add_domain(&ies, ranap_domain_of(protocol), RANAP_Criticality_reject);
 	ranap_add_rnc(&ies);
-	return FINISH(&ies, initiating_message, Reset, reject);
+	return FINISH(&ies, INITIATING, Reset, reject);
 }
 
 static struct msgb *reset_ack(const struct cn_protocol *protocol)
@@ -56,7 +67,7 @@ static struct msgb *reset_ack(const struct cn_protocol *protocol)
 
 	ranap_add_domain(&ies, ranap_domain_of(protocol), RANAP_Criticality_reject);
 	ranap_add_rnc(&ies);
-	return FINISH(&ies, successful_outcome, Reset, reject);
+	return FINISH(&ies, SUCCESSFUL, Reset, reject);
 }
 
 static struct msgb *reset_resource(const struct cn_protocol *protocol, uint32_t conn_id)
@@ -65,9 +76,9 @@ static struct msgb *reset_resource(const struct cn_protocol *protocol, uint32_t 
 
 	ranap_add_domain(&ies, ranap_domain_of(protocol), RANAP_Criticality_reject);
 	ranap_add_cause(&ies, RANAP_CAUSE_SIGNALLING_TRANSPORT_FAILURE);
-	add_conn_ids(&ies, &(struct ranap_conn_ids){ 1, { conn_id } });
+	add_conn_ids(&ies, &(struct cn_id_range){ conn_id, conn_id }, 1);
 	ranap_add_rnc(&ies);
-	return FINISH(&ies, initiating_message, ResetResource, reject);
+	return FINISH(&ies, INITIATING, ResetResource, reject);
 }
 
 static struct msgb *release_request(int cause)
@@ -75,12 +86,12 @@ static struct msgb *release_request(int cause)
 	RANAP_ProtocolIE_Container_t ies = { 0 };
 
 	ranap_add_cause(&ies, cause);
-	return FINISH(&ies, initiating_message, Iu_ReleaseRequest, ignore);
+	return FINISH(&ies, INITIATING, Iu_ReleaseRequest, ignore);
 }
 
 static struct msgb *release_complete(void)
 {
-	return FINISH(&(RANAP_ProtocolIE_Container_t){ 0 }, successful_outcome, Iu_Release, reject);
+	return ranap_release_complete(&(struct ranap_rab_ids){ 0 });
 }
 
 /* By the first two octets, so that a release is carried out whatever else is wrong with its command. */
@@ -90,9 +101,9 @@ static enum cn_msg_kind classify(const uint8_t *data, size_t len, int *cause)
 
 	if (len < 2)
 		return CN_MSG_OTHER;
-	if (data[1] == PROCEDURE(Reset) && (data[0] == INITIATING || data[0] == SUCCESSFUL))
-		return data[0] == INITIATING ? CN_MSG_RESET : CN_MSG_RESET_ACK;
-	if (data[1] != PROCEDURE(Iu_Release) || data[0] != INITIATING)
+	if (data[1] == PROCEDURE(Reset) && (data[0] == RANAP_INITIATING || data[0] == RANAP_SUCCESSFUL))
+		return data[0] == RANAP_INITIATING ? CN_MSG_RESET : CN_MSG_RESET_ACK;
+	if (data[1] != PROCEDURE(Iu_Release) || data[0] != RANAP_INITIATING)
 		return CN_MSG_OTHER;
 	*cause = ranap_decode(&msg, data, len) ? (int)msg.cause : RANAP_CAUSE_UNSPECIFIED;
 	return CN_MSG_RELEASE_COMMAND;

@@ -79,7 +79,7 @@ struct msgb *ranap_relocation_required(enum ranap_domain domain, const struct ra
 		add_rnc_as_target(&ies, domain, required);
 	else
 		add_bss_as_target(&ies, required);
-	return FINISH(&ies, initiating_message, RelocationPreparation, reject);
+	return FINISH(&ies, INITIATING, RelocationPreparation, reject);
 }
 
 struct msgb *ranap_relocation_cancel(unsigned int cause)
@@ -87,7 +87,7 @@ struct msgb *ranap_relocation_cancel(unsigned int cause)
 	RANAP_ProtocolIE_Container_t ies = { 0 };
 
 	ranap_add_cause(&ies, cause);
-	return FINISH(&ies, initiating_message, RelocationCancel, reject);
+	return FINISH(&ies, INITIATING, RelocationCancel, reject);
 }
 
 struct msgb *ranap_relocation_ack(const struct ranap_relocation_ack *ack)
@@ -124,7 +124,7 @@ struct msgb *ranap_relocation_ack(const struct ranap_relocation_ack *ack)
 		    &(long){ ack->integrity });
 		ADD(&ies, ChosenEncryptionAlgorithm, ignore, ChosenEncryptionAlgorithm, &(long){ ack->encryption });
 	}
-	return FINISH(&ies, successful_outcome, RelocationResourceAllocation, reject);
+	return FINISH(&ies, SUCCESSFUL, RelocationResourceAllocation, reject);
 }
 
 struct msgb *ranap_relocation_failure(unsigned int cause)
@@ -132,17 +132,17 @@ struct msgb *ranap_relocation_failure(unsigned int cause)
 	RANAP_ProtocolIE_Container_t ies = { 0 };
 
 	ranap_add_cause(&ies, cause);
-	return FINISH(&ies, unsuccessful_outcome, RelocationResourceAllocation, reject);
+	return FINISH(&ies, UNSUCCESSFUL, RelocationResourceAllocation, reject);
 }
 
 struct msgb *ranap_relocation_detect(void)
 {
-	return FINISH(&(RANAP_ProtocolIE_Container_t){ 0 }, initiating_message, RelocationDetect, ignore);
+	return FINISH(&(RANAP_ProtocolIE_Container_t){ 0 }, INITIATING, RelocationDetect, ignore);
 }
 
 struct msgb *ranap_relocation_complete(void)
 {
-	return FINISH(&(RANAP_ProtocolIE_Container_t){ 0 }, initiating_message, RelocationComplete, ignore);
+	return FINISH(&(RANAP_ProtocolIE_Container_t){ 0 }, INITIATING, RelocationComplete, ignore);
 }
 
 /* 9.1.23. Sequence numbers pass through us unchanged, so we have none to give. */
@@ -169,5 +169,5 @@ struct msgb *ranap_context_response(const struct ranap_rab_ids *known, const str
 		ADD(&ies, RAB_ContextList, ignore, RAB_IE_ContainerList, &contexts);
 	if (unknown->count)
 		ADD(&ies, RAB_ContextFailedtoTransferList, ignore, RAB_IE_ContainerList, &failures);
-	return FINISH(&ies, successful_outcome, SRNS_ContextTransfer, reject);
+	return FINISH(&ies, SUCCESSFUL, SRNS_ContextTransfer, reject);
 }

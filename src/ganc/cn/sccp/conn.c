@@ -13,8 +13,8 @@
 /* The id is also SCCP's local reference, which has 24 bits. On Iu the highest bit is the core's
  * (TS 25.413 9.2.1.38). */
 #define ID_COUNT 0x800000
-/* ITU-T Q.713 4.2 */
-#define MAX_CR_DATA_LEN 130
+/* ITU-T Q.713 4.2 allows 130 octets, which include the parameter's name and length. */
+#define MAX_CR_DATA_LEN 128
 #define MAX_UNSENT 16
 /* A subscriber has one connection in use, and earlier ones that the core has not yet confirmed or released. */
 #define LEAST_SHARE 2
@@ -96,7 +96,8 @@ static void action(struct osmo_fsm_inst *fi, uint32_t event, void *data)
 		/* TS 48.006 6.2: it is for the core to release SCCP. */
 		change_state(conn, CONN_ST_WAIT_DISCONNECT);
 		tell_user_released(conn, *cause);
-		transmit(conn, conn->link->protocol->release_complete());
+		transmit(conn, conn->release_complete ?: conn->link->protocol->release_complete());
+		conn->release_complete = NULL;
 		break;
 	case CONN_EV_USER_GONE:
 		if (fi->state == CONN_ST_CONNECTED)
@@ -152,6 +153,11 @@ static bool shows_dead_node(const struct cn_conn *conn)
 	       (!is_repeat || link->conn_count == count_of(link, conn->imsi));
 }
 
+static uint32_t id_for_the_core(const struct cn_conn *conn)
+{
+	return conn->has_core_id ? conn->core_id : conn->id;
+}
+
 static int timeout(struct osmo_fsm_inst *fi)
 {
 	struct cn_conn *conn = fi->priv;
@@ -166,7 +172,7 @@ static int timeout(struct osmo_fsm_inst *fi)
 		    osmo_fsm_inst_state_name(fi));
 	rate_ctr_inc2(link->counters, unanswered ? CN_CTR_CONN_UNANSWERED : CN_CTR_RELEASE_TIMEOUT);
 	if (fi->state == CONN_ST_WAIT_RELEASE_COMMAND && link->protocol->reset_resource)
-		cn_sccp_send_unitdata(link, link->protocol->reset_resource(link->protocol, conn->core_id ?: conn->id));
+		cn_sccp_send_unitdata(link, link->protocol->reset_resource(link->protocol, id_for_the_core(conn)));
 	cn_conn_drop(conn);
 	if (blames_link) {
 		OSMO_STRLCPY_ARRAY(link->last_unanswered, conn->imsi);
@@ -186,6 +192,8 @@ static void cleanup(struct osmo_fsm_inst *fi, enum osmo_fsm_term_cause cause)
 	llist_del(&conn->entry);
 	count_conns(conn->link, -1);
 	msgb_queue_free(&conn->unsent);
+	msgb_free(conn->partial.msg);
+	msgb_free(conn->release_complete);
 	if (sccp_was_alive)
 		cn_sccp_disconnect(conn);
 	lose_user(conn);
@@ -257,21 +265,41 @@ struct cn_conn *cn_conn_find(const struct cn_sccp *sccp, uint32_t id)
 	return NULL;
 }
 
-struct cn_conn *cn_conn_known_as(const struct cn_link *link, uint32_t id)
+void cn_conn_set_core_id(struct cn_conn *conn, uint32_t id)
 {
-	struct cn_conn *conn = cn_conn_find(link->sccp, id);
-
-	if (conn && conn->link == link && !conn->core_id)
-		return conn;
-	llist_for_each_entry(conn, &link->conns, entry) {
-		if (id && conn->core_id == id)
-			return conn;
-	}
-	return NULL;
+	conn->has_core_id = true;
+	conn->core_id = id;
 }
 
-/* From a random start: after a restart the core may still test the old ids, and libosmo-sigtran aborts on a test
- * that does not match its connection. Ids are unique across instances and subsystems. */
+void cn_conn_set_release_complete(struct cn_conn *conn, struct msgb *msg)
+{
+	msgb_free(conn->release_complete);
+	conn->release_complete = msg;
+}
+
+static bool is_within(uint32_t id, const struct cn_id_range *ranges, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		if (id >= ranges[i].first && id <= ranges[i].last)
+			return true;
+	}
+	return false;
+}
+
+void cn_conns_reset(struct cn_link *link, const struct cn_id_range *ranges, size_t count, bool by_own_id)
+{
+	struct cn_conn *conn, *next;
+
+	llist_for_each_entry_safe(conn, next, &link->conns, entry) {
+		if (!(conn->has_core_id || by_own_id) || !is_within(id_for_the_core(conn), ranges, count))
+			continue;
+		io_log_subscriber(conn->imsi);
+		cn_conn_drop(conn);
+	}
+}
+
+/* From a random start, since after a restart the core may still use the old ids. Ids are unique across instances and
+ * subsystems. */
 uint32_t cn_conn_next_id(void)
 {
 	uint32_t id;
@@ -294,7 +322,9 @@ static bool refuse(struct cn_link *link, struct msgb *msg, enum cn_counter count
 
 static bool fits(struct cn_link *link, struct msgb *msg)
 {
-	return msgb_length(msg) <= CN_MAX_MSG_LEN || refuse(link, msg, CN_CTR_TX_DROPPED, "too long for SCCP");
+	return msgb_length(msg) <= cn_link_max_msg_len(link) ||
+	       refuse(link, msg, CN_CTR_TX_DROPPED,
+		      link->config.segments ? "too long for SCCP" : "too long for SCCP without 'segmentation'");
 }
 
 static struct cn_conn *create(struct cn_link *link, uint32_t id, const char *imsi)
@@ -351,7 +381,8 @@ struct cn_conn *cn_conn_open(struct cn_link *link, const char *imsi, struct msgb
 
 	conn->answers_before = link->answers;
 	conn->has_long_request = msgb_length(first) > MAX_CR_DATA_LEN;
-	if (conn->has_long_request && link->config.long_first_message_after_cr) {
+	if ((conn->has_long_request && link->config.long_first_message_after_cr) ||
+	    msgb_length(first) > CN_MAX_SEGMENT_LEN) {
 		transmit(conn, first);
 		first = NULL;
 	}
@@ -362,22 +393,22 @@ struct cn_conn *cn_conn_open(struct cn_link *link, const char *imsi, struct msgb
 	return conn;
 }
 
-bool cn_conn_rx_request(struct cn_link *link, uint32_t id)
+struct cn_conn *cn_conn_rx_request(struct cn_link *link, uint32_t id)
 {
 	struct cn_conn *conn;
 
 	CN_COUNT(link, CONN_INCOMING);
 	if (!link->rx_connection || !cn_link_is_up(link))
-		return false;
+		return NULL;
 	if (cn_link_is_full(link)) {
 		CN_COUNT(link, CONN_LIMIT);
-		return false;
+		return NULL;
 	}
 	conn = create(link, id, "");
 	change_state(conn, CONN_ST_CONNECTED);
 	link->rx_connection(conn);
 	cn_sccp_confirm(conn);
-	return true;
+	return conn;
 }
 
 bool cn_conn_send(struct cn_conn *conn, struct msgb *msg)

@@ -7,9 +7,11 @@
  * do. A request counts only if nothing was confirmed since it was sent, and if it is short, since a node may ignore
  * a long one. One subscriber's requests count only once while others have connections to lose.
  *
- * sccp.c takes libosmo-sigtran's primitives. It finds the link by the calling address, or the connection by its id,
- * and the message goes on to the link's rx_unitdata or to the connection's user. On the way out, conn.c queues what
- * is sent before the confirm, and stp.c chooses the STP. scmg.c answers SCCP management.
+ * mtp.c takes each SCCP message before libosmo-sigtran does, and message.c parses it. arrival.c finds the link by the
+ * calling address, or the connection by its id, and segments.c puts segments together. The message then goes on to
+ * the link's rx_unitdata or to the connection's user. On the way out, conn.c queues what is sent before the confirm,
+ * sccp.c makes the requests, and stp.c chooses the STP. scmg.c answers SCCP management, and the two m3ua_*.c mend
+ * what the library lacks below SCCP.
  *
  * Links belong to the configuration. A connection (conn.c) belongs to its link, and outlives its user: once that has
  * let go, it asks the core to release, answers the command and waits for SCCP to end, with a timer on each step.
@@ -179,6 +181,7 @@ void cn_links_init(const struct cn_link_hooks *hooks)
 {
 	link_hooks = *hooks;
 	OSMO_ASSERT(osmo_fsm_register(&link_fsm) == 0);
+	cn_sccp_init();
 	cn_conn_init();
 }
 
@@ -233,6 +236,7 @@ struct cn_link *cn_link_create(const char *kind, unsigned int nr, const struct c
 	OSMO_ASSERT(link->fi);
 	osmo_fsm_inst_update_id_f(link->fi, "%s-%u", kind, nr);
 	INIT_LLIST_HEAD(&link->conns);
+	INIT_LLIST_HEAD(&link->reassemblies);
 	INIT_LLIST_HEAD(&link->assignments);
 	allocate_figures(link);
 	cn_pool_join(&link->member, kind, nr, fitness);
@@ -300,7 +304,7 @@ struct cn_link *cn_link_select(const char *kind, const struct cn_subscriber *sub
 {
 	struct cn_member *member = cn_pool_select(kind, subscriber);
 
-	return member ? container_of(member, struct cn_link, member) : NULL;
+	return member && !cn_member_sheds(member, subscriber) ? container_of(member, struct cn_link, member) : NULL;
 }
 
 void cn_link_send(struct cn_link *link, struct msgb *msg)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+#include <osmocom/core/stats.h>
 #include <osmocom/core/talloc.h>
 #include <osmocom/sccp/sccp_types.h>
 #include <osmocom/sigtran/osmo_ss7.h>
@@ -10,6 +11,7 @@
 #include "internal.h"
 #include "sccp.h"
 #include "scmg.h"
+#include "segments.h"
 #include "ss7.h"
 #include "stp.h"
 
@@ -17,129 +19,47 @@
 #define DEFAULT_LOCAL_PC (23 << 3 | 3)
 #define DEFAULT_STP_HOST "127.0.0.1"
 
-/* One subsystem on one SS7 instance; the links to several nodes may share it. */
-struct cn_sccp {
-	struct osmo_ss7_instance *ss7;
-	struct osmo_sccp_user *user;
+static const struct rate_ctr_desc counter_descs[] = {
+	[CN_SCCP_MALFORMED] = { "rx:malformed", "Malformed SCCP messages" },
+	[CN_SCCP_UNSUPPORTED] = { "rx:unsupported", "SCCP messages of class 3, or of an unknown type" },
+	[CN_SCCP_UNKNOWN_NODE] = { "rx:unknown_node", "Messages from a node that is not configured" },
+	[CN_SCCP_RETURNED] = { "rx:returned", "Messages of ours that the network could not deliver" },
+	[CN_SCCP_REASSEMBLED] = { "rx:reassembled", "Messages that came in segments" },
+	[CN_SCCP_REASSEMBLY_FAILED] = { "rx:reassembly_failed", "Segmented messages that were too long, or not whole" },
+	[CN_SCCP_SEGMENTED] = { "tx:segmented", "Messages that were sent in segments" },
+	[CN_SCCP_M3UA_MALFORMED] = { "m3ua:malformed", "M3UA messages with a malformed parameter" },
 };
 
-static bool is_address_of(const struct cn_link *link, const struct osmo_sccp_addr *addr)
-{
-	uint32_t common = link->remote.presence & addr->presence & (OSMO_SCCP_ADDR_T_PC | OSMO_SCCP_ADDR_T_GT);
+static struct rate_ctr_group *counters;
 
-	return common && !osmo_sccp_addr_cmp(&link->remote, addr, common);
+void cn_sccp_init(void)
+{
+	static const struct rate_ctr_group_desc group = {
+		.group_name_prefix = "sccp",
+		.group_description = "SCCP and M3UA, for all links",
+		.class_id = OSMO_STATS_CLASS_GLOBAL,
+		.num_ctr = ARRAY_SIZE(counter_descs),
+		.ctr_desc = counter_descs,
+	};
+
+	counters = rate_ctr_group_alloc(cn_ctx, &group, 0);
+	OSMO_ASSERT(counters);
+	cn_m3ua_messages_init();
 }
 
-static struct cn_link *link_from(const struct cn_sccp *sccp, const struct osmo_sccp_addr *remote)
+void cn_sccp_count(enum cn_sccp_counter counter)
 {
-	struct cn_link *link;
-
-	llist_for_each_entry(link, &cn_links, entry) {
-		if (link->sccp == sccp && is_address_of(link, remote))
-			return link;
-	}
-	LOG_LIMITED(DCN, LOGL_NOTICE, "Ignoring a message from %s, which is not a configured node",
-		    osmo_sccp_addr_name(sccp->ss7, remote));
-	return NULL;
-}
-
-static void rx_point_code_state(const struct cn_sccp *sccp, const struct osmo_scu_pcstate_param *state)
-{
-	struct cn_link *link;
-
-	llist_for_each_entry(link, &cn_links, entry) {
-		if (link->sccp == sccp && link->remote.pc == state->affected_pc &&
-		    state->sp_status != OSMO_SCCP_SP_S_CONGESTED)
-			cn_link_rx_reachability(link, state->sp_status == OSMO_SCCP_SP_S_ACCESSIBLE);
-	}
-}
-
-static void rx_subsystem_state(const struct osmo_sccp_instance *stack, uint32_t pc, uint8_t ssn, bool is_allowed)
-{
-	struct cn_link *link;
-
-	llist_for_each_entry(link, &cn_links, entry) {
-		if (!link->sccp || cn_ss7_sccp(link->sccp->ss7) != stack || link->remote.pc != pc ||
-		    link->remote.ssn != ssn)
-			continue;
-		if (is_allowed)
-			cn_subsystem_test_rx_answer(link);
-		else if (cn_link_is_up(link))
-			cn_link_reset(link, "its subsystem is prohibited");
-	}
-}
-
-static void rx_connection_request(const struct cn_sccp *sccp, const struct osmo_scu_connect_param *request)
-{
-	struct cn_link *link = link_from(sccp, &request->calling_addr);
-
-	if (link && cn_conn_rx_request(link, request->conn_id))
-		return;
-	if (link)
-		LOG_LIMITED(DCN, LOGL_NOTICE, "%s %u: refusing a connection: the link is down, full, or takes none",
-			    link->kind, link->nr);
-	osmo_sccp_tx_disconn(sccp->user, request->conn_id, &request->called_addr, SCCP_REFUSAL_END_USER_ORIGINATED);
-}
-
-static void deliver(const struct cn_sccp *sccp, uint32_t id, const struct msgb *msg)
-{
-	struct cn_conn *conn = cn_conn_find(sccp, id);
-
-	if (conn && msg->l2h && msgb_l2len(msg))
-		cn_conn_rx_data(conn, msgb_l2(msg), msgb_l2len(msg));
-}
-
-static int rx_primitive(struct osmo_prim_hdr *header, void *user)
-{
-	const struct osmo_scu_prim *prim = (struct osmo_scu_prim *)header;
-	const struct cn_sccp *sccp = osmo_sccp_user_get_priv(user);
-	struct cn_link *link;
-	struct cn_conn *conn;
-
-	switch (OSMO_PRIM_HDR(header)) {
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_UNITDATA, PRIM_OP_INDICATION):
-		link = link_from(sccp, &prim->u.unitdata.calling_addr);
-		if (link && header->msg->l2h)
-			cn_link_rx_unitdata(link, msgb_l2(header->msg), msgb_l2len(header->msg));
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_CONNECT, PRIM_OP_INDICATION):
-		rx_connection_request(sccp, &prim->u.connect);
-		deliver(sccp, prim->u.connect.conn_id, header->msg);
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_CONNECT, PRIM_OP_CONFIRM):
-		conn = cn_conn_find(sccp, prim->u.connect.conn_id);
-		if (conn)
-			cn_conn_rx_confirm(conn);
-		deliver(sccp, prim->u.connect.conn_id, header->msg);
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_DATA, PRIM_OP_INDICATION):
-		deliver(sccp, prim->u.data.conn_id, header->msg);
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_DISCONNECT, PRIM_OP_INDICATION):
-		conn = cn_conn_find(sccp, prim->u.disconnect.conn_id);
-		if (!conn)
-			break;
-		/* A refusal may carry the reason for the subscriber. */
-		conn->sccp_alive = false;
-		deliver(sccp, conn->id, header->msg);
-		cn_conn_rx_disconnect(conn);
-		break;
-	case OSMO_PRIM(OSMO_SCU_PRIM_N_PCSTATE, PRIM_OP_INDICATION):
-		rx_point_code_state(sccp, &prim->u.pcstate);
-		break;
-	default:
-		break;
-	}
-	msgb_free(header->msg);
-	return 0;
+	rate_ctr_inc2(counters, counter);
 }
 
 static struct osmo_sccp_instance *start_stack(uint32_t instance)
 {
-	struct osmo_sccp_instance *stack = osmo_sccp_simple_client_on_ss7_id(
-		cn_ctx, instance, "osmo-ganc", DEFAULT_LOCAL_PC, OSMO_SS7_ASP_PROT_M3UA, 0, NULL, 0, DEFAULT_STP_HOST);
+	struct osmo_sccp_instance *stack;
 
-	if (!stack || !cn_scmg_bind(stack, rx_subsystem_state))
+	cn_m3ua_mend_activation();
+	stack = osmo_sccp_simple_client_on_ss7_id(cn_ctx, instance, "osmo-ganc", DEFAULT_LOCAL_PC,
+						  OSMO_SS7_ASP_PROT_M3UA, 0, NULL, 0, DEFAULT_STP_HOST);
+	if (!stack || !cn_scmg_bind(stack, cn_rx_subsystem_state))
 		return NULL;
 	cn_stps_start(osmo_sccp_get_ss7(stack));
 	return stack;
@@ -166,11 +86,25 @@ static struct cn_sccp *bind_subsystem(struct cn_link *link, uint32_t instance)
 	sccp = talloc(link, struct cn_sccp);
 	OSMO_ASSERT(sccp);
 	sccp->ss7 = osmo_sccp_get_ss7(stack);
-	sccp->user = osmo_sccp_user_bind(stack, link->kind, rx_primitive, link->protocol->ssn);
+	sccp->user = osmo_sccp_user_bind(stack, link->kind, cn_rx_primitive, link->protocol->ssn);
 	if (!sccp->user)
 		return NULL;
 	osmo_sccp_user_set_priv(sccp->user, sccp);
 	return sccp;
+}
+
+/* The library would hand a message for our own point code straight back to us, past MTP. */
+static bool can_be_reached(const struct cn_link *link)
+{
+	if (!(link->remote.presence & OSMO_SCCP_ADDR_T_PC))
+		LOGP(DCN, LOGL_ERROR,
+		     "%s %u will stay down: its 'remote-addr' needs the point code of the node, or of "
+		     "the STP that translates its global title\n",
+		     link->kind, link->nr);
+	if (!osmo_ss7_pc_is_local(link->ss7, link->remote.pc))
+		return true;
+	LOGP(DCN, LOGL_FATAL, "%s %u has our own point code\n", link->kind, link->nr);
+	return false;
 }
 
 bool cn_sccp_attach(struct cn_link *link)
@@ -197,13 +131,13 @@ bool cn_sccp_attach(struct cn_link *link)
 	link->local.ri = link->local.ri ?: OSMO_SCCP_RI_SSN_PC;
 	link->remote.ri = link->remote.ri ?: OSMO_SCCP_RI_SSN_PC;
 	llist_for_each_entry(other, &cn_links, entry) {
-		if (other != link && other->sccp == link->sccp && is_address_of(other, &link->remote)) {
+		if (other != link && other->sccp == link->sccp && cn_link_leads_to(other, &link->remote)) {
 			LOGP(DCN, LOGL_FATAL, "%s %u and %s %u need different 'remote-addr's\n", other->kind, other->nr,
 			     link->kind, link->nr);
 			return false;
 		}
 	}
-	return true;
+	return can_be_reached(link);
 }
 
 /* ITU-T Q.713 5.3.1 */
@@ -221,7 +155,16 @@ void cn_sccp_send_subsystem_test(struct cn_link *link)
 
 void cn_sccp_send_unitdata(struct cn_link *link, struct msgb *msg)
 {
-	osmo_sccp_tx_unitdata_msg(link->sccp->user, &link->local, &link->remote, msg);
+	if (msgb_length(msg) <= CN_MAX_SEGMENT_LEN) {
+		osmo_sccp_tx_unitdata_msg(link->sccp->user, &link->local, &link->remote, msg);
+		return;
+	}
+	if (!link->config.segments || !cn_send_unitdata_segments(link, msgb_data(msg), msgb_length(msg))) {
+		CN_COUNT(link, TX_DROPPED);
+		LOG_LIMITED(DCN, LOGL_NOTICE, "%s %u: not sending a message of %u octets: too long for SCCP",
+			    link->kind, link->nr, msgb_length(msg));
+	}
+	msgb_free(msg);
 }
 
 void cn_sccp_connect(const struct cn_conn *conn, struct msgb *msg)
@@ -236,6 +179,7 @@ void cn_sccp_connect(const struct cn_conn *conn, struct msgb *msg)
 
 void cn_sccp_send(const struct cn_conn *conn, struct msgb *msg)
 {
+	cn_send_leading_segments(conn, msg);
 	osmo_sccp_tx_data_msg(conn->link->sccp->user, conn->id, msg);
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
-/* All that touches libosmo-sigtran's instances and primitives. */
+/* libosmo-sigtran's instances, and the requests that we make of them. */
 #pragma once
 
 #include <ganc/cn/sccp/conn.h>

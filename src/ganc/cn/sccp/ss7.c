@@ -59,3 +59,18 @@ struct osmo_ss7_route *cn_ss7_route_through(struct osmo_ss7_as *as)
 }
 
 #endif
+
+/* Version 2 has no function that tells the receiver. The struct begins alike in both. */
+osmo_prim_cb cn_ss7_replace_receiver(struct osmo_ss7_user *user, osmo_prim_cb receiver)
+{
+	struct {
+		struct osmo_ss7_instance *ss7;
+		const char *name;
+		osmo_prim_cb receiver;
+	} *head = (void *)user;
+	osmo_prim_cb before = head->receiver;
+
+	OSMO_ASSERT(before);
+	head->receiver = receiver;
+	return before;
+}

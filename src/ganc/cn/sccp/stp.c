@@ -3,6 +3,7 @@
 
 #include <ganc/io/log.h>
 
+#include "internal.h"
 #include "ss7.h"
 #include "stp.h"
 
@@ -68,12 +69,36 @@ bool cn_stp_add_association(struct osmo_ss7_asp *asp)
 	return add(&associations, asp, NULL);
 }
 
-static bool is_in_use(const struct part *association)
+bool cn_stp_uses(struct osmo_ss7_asp *asp)
 {
 	const struct part *stp;
 
-	for_each_of(stp, &stps, association->ss7) {
-		if (osmo_ss7_as_has_asp(stp->object, association->object))
+	for_each_of(stp, &stps, talloc_parent(asp)) {
+		if (osmo_ss7_as_has_asp(stp->object, asp))
+			return true;
+	}
+	return false;
+}
+
+void cn_stps_withdraw_unused(void)
+{
+	const struct part *association;
+
+	llist_for_each_entry(association, &associations, entry) {
+		if (osmo_ss7_asp_active(association->object) && !cn_stp_uses(association->object))
+			cn_m3ua_start(association->object);
+	}
+}
+
+/* The library calls an application server active even when its last ASP has been removed. */
+static bool is_active(const struct part *stp)
+{
+	const struct part *association;
+
+	if (!osmo_ss7_as_active(stp->object))
+		return false;
+	for_each_of(association, &associations, stp->ss7) {
+		if (osmo_ss7_as_has_asp(stp->object, association->object) && osmo_ss7_asp_active(association->object))
 			return true;
 	}
 	return false;
@@ -83,19 +108,20 @@ static bool is_in_use(const struct part *association)
 void cn_stps_start(struct osmo_ss7_instance *ss7)
 {
 	struct osmo_ss7_as *first = osmo_ss7_as_find_by_proto(ss7, OSMO_SS7_ASP_PROT_M3UA);
+	struct osmo_ss7_asp *first_asp = osmo_ss7_asp_find_by_proto(first, OSMO_SS7_ASP_PROT_M3UA);
 	const struct part *part;
 
 	cn_stp_add(first, "default");
+	cn_stp_add_association(first_asp);
 	for_each_of(part, &stps, ss7) {
 		if (part->routing_context && osmo_ss7_as_find_by_rctx(ss7, part->routing_context) != part->object)
 			LOGP(DCN, LOGL_ERROR, "'as %s' will receive nothing: it needs a routing context of its own\n",
 			     part->name);
 	}
 	for_each_of(part, &associations, ss7) {
-		if (part->object == osmo_ss7_asp_find_by_proto(first, OSMO_SS7_ASP_PROT_M3UA) || !is_in_use(part))
-			continue;
-		osmo_ss7_asp_use_default_lm(part->object, LOGL_DEBUG);
-		osmo_ss7_asp_restart(part->object);
+		cn_m3ua_watch(part->object);
+		if (part->object != first_asp && cn_stp_uses(part->object))
+			cn_m3ua_start(part->object);
 	}
 }
 
@@ -116,7 +142,7 @@ static const struct part *first_active(const struct osmo_ss7_instance *ss7, unsi
 	unsigned int nr = 0, found_nr = *from;
 
 	for_each_of(stp, &stps, ss7) {
-		if (osmo_ss7_as_active(stp->object) && (!found || (found_nr < *from && nr >= *from))) {
+		if (is_active(stp) && (!found || (found_nr < *from && nr >= *from))) {
 			found = stp;
 			found_nr = nr;
 		}

@@ -12,6 +12,11 @@ void cn_stp_note_context(struct osmo_ss7_as *as, uint32_t routing_context);
 /* Returns whether it is new. */
 bool cn_stp_add_association(struct osmo_ss7_asp *asp);
 
+bool cn_stp_uses(struct osmo_ss7_asp *asp);
+
+/* An STP must stop sending to an ASP that is in no application server any more, as nothing would take it. */
+void cn_stps_withdraw_unused(void);
+
 /* For an instance whose SCCP has just been set up. */
 void cn_stps_start(struct osmo_ss7_instance *ss7);
 

@@ -20,7 +20,9 @@ static const struct app_setting settings[] = {
 	SETTING(struct cn_link, config.max_connections, "max-connections",
 		"Reject handsets' connections beyond this many", 0, "SCCP connections", 1, 1000000),
 	SETTING(struct cn_link, config.long_first_message_after_cr, "limit-cr-data",
-		"Send a first message of over 130 octets after the connection request, not in it; osmo-msc ignores those"),
+		"Send a first message of over 128 octets after the connection request, not in it; osmo-msc ignores those"),
+	SETTING(struct cn_link, config.segments, "segmentation",
+		"Send messages of over 255 octets in segments; Osmocom's nodes take each for a message of its own"),
 	{ 0 },
 };
 
