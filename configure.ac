@@ -13,7 +13,7 @@ LT_INIT([disable-static])
 PKG_PROG_PKG_CONFIG
 
 PKG_CHECK_MODULES([BASE], [libosmocore >= 1.7.0 libosmogsm >= 1.7.0 libosmocodec >= 1.7.0 talloc libcrypto])
-PKG_CHECK_MODULES([MEDIA], [libosmo-netif >= 1.2.0 opencore-amrnb opencore-amrwb vo-amrwbenc spandsp speexdsp ortp])
+PKG_CHECK_MODULES([MEDIA], [libosmocodec libosmo-netif >= 1.2.0 opencore-amrnb opencore-amrwb vo-amrwbenc spandsp speexdsp ortp])
 AC_CHECK_LIB([gsm], [gsm_create], [MEDIA_LIBS="$MEDIA_LIBS -lgsm"], [AC_MSG_ERROR([libgsm is missing])])
 AC_SEARCH_LIBS([dlopen], [dl])
 PKG_CHECK_MODULES([GANC], [libosmovty >= 1.7.0 libosmoctrl >= 1.7.0 libosmogb >= 1.7.0 libosmo-sigtran >= 1.6.0

@@ -45,6 +45,8 @@ lab osmo-mgw program osmo-mgw
 lab osmo-msc program osmo-msc
 lab osmo-sgsn program osmo-sgsn
 lab osmo-ggsn program osmo-ggsn
+check osmo-bsc program osmo-bsc
+check osmo-bts program osmo-bts-virtual
 lab sqlite3 program sqlite3
 lab iproute2 program ss
 lab util-linux program setpriv

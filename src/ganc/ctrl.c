@@ -94,18 +94,37 @@ static int get_cbc_state(struct ctrl_cmd *cmd, void *data)
 static const char *fix_str(struct lcs_fix fix)
 {
 	const char *source = get_value_string(lcs_source_names, fix.source);
+	const char *address = fix.address.len ?
+				      talloc_asprintf(OTC_SELECT, ",address=%s", rc_street_address_str(&fix.address)) :
+				      "";
 
 	if (fix.source == LCS_NOWHERE)
-		return talloc_asprintf(OTC_SELECT, "source=%s", source);
-	return talloc_asprintf(OTC_SELECT, "source=%s,latitude=%.5f,longitude=%.5f,radius=%u", source,
+		return talloc_asprintf(OTC_SELECT, "source=%s%s", source, address);
+	return talloc_asprintf(OTC_SELECT, "source=%s,latitude=%.5f,longitude=%.5f,radius=%u%s", source,
 			       fix.position.latitude_udeg / 1e6, fix.position.longitude_udeg / 1e6,
-			       fix.position.radius_m);
+			       fix.position.radius_m, address);
 }
 
 CTRL_CMD_DEFINE_RO(ms_position, "position");
 static int get_ms_position(struct ctrl_cmd *cmd, void *data)
 {
 	return REPLY(cmd, "%s", fix_str(lcs_fix_of(cmd->node)));
+}
+
+/* Its value is an identifier, the cells and the text, with a blank between them. */
+CTRL_CMD_DEFINE_WO_NOVRF(broadcast_send, "broadcast-send");
+static int set_broadcast_send(struct ctrl_cmd *cmd, void *data)
+{
+	char *text = talloc_strdup(cmd, cmd->value);
+	const char *id = strsep(&text, " "), *cells = strsep(&text, " ");
+	int number;
+
+	if (!text || osmo_str_to_int(&number, id, 10, 0, UINT16_MAX))
+		cmd->reply = "Give an identifier, the cells and the text";
+	else
+		cmd->reply = (char *)cbs_send_text(
+			&(struct cbs_text_order){ number, cells, text, .period_s = 1, .rounds = 1 });
+	return cmd->reply ? CTRL_CMD_ERROR : REPLY(cmd, "OK");
 }
 
 CTRL_CMD_DEFINE_WO_NOVRF(reload_tables, "reload-tables");
@@ -185,6 +204,7 @@ bool ganc_ctrl_start(void)
 	ctrl_cmd_install((enum ctrl_node_type)NODE_GB_LINK, &cmd_gb_link_state);
 	ctrl_cmd_install((enum ctrl_node_type)NODE_CBC, &cmd_cbc_state);
 	ctrl_cmd_install(CTRL_NODE_ROOT, &cmd_reload_tables);
+	ctrl_cmd_install(CTRL_NODE_ROOT, &cmd_broadcast_send);
 	ctrl_cmd_install((enum ctrl_node_type)NODE_MS, &cmd_ms_position);
 	ctrl_cmd_install((enum ctrl_node_type)NODE_MS, &cmd_ms_info);
 	ctrl_cmd_install((enum ctrl_node_type)NODE_MS, &cmd_ms_packet_data);

@@ -64,6 +64,8 @@ static const struct app_setting settings[] = {
 		      ON_NEXT_CALL),
 	MEDIA_SETTING(offers_amr_wb, "core codec amr-wb", OFFER_HELP "AMR-WB", ON_NEXT_CALL),
 	MEDIA_SETTING(offers_gsm_fr, "core codec gsm-fr", OFFER_HELP "GSM FR, transcoded", ON_NEXT_CALL),
+	MEDIA_SETTING(offers_gsm_efr, "core codec gsm-efr", OFFER_HELP "GSM EFR, as the 12.2 mode of AMR",
+		      ON_NEXT_CALL),
 	MEDIA_SETTING(offers_g711, "core codec g711", OFFER_HELP "G.711, transcoded", ON_NEXT_CALL),
 	MEDIA_SETTING(mu_law, "core g711-law", CORE_HELP "What PCM over IP is in this network", ON_NEXT_CALL,
 		      "A-law\nmu-law", false, true, laws),
@@ -189,6 +191,48 @@ DEFUN_USRATTR(no_module, no_module_cmd, ON_RESTART, "no transcoder module", NO_S
 	return CMD_SUCCESS;
 }
 
+#define PREFERENCE_HELP CORE_HELP "Which codec to take on A, where the MSC allows several\n"
+
+static const struct value_string core_codecs[] = {
+	{ MEDIA_CORE_AMR, "amr" },   { MEDIA_CORE_AMR_WB, "amr-wb" },	{ MEDIA_CORE_GSM_FR, "gsm-fr" },
+	{ MEDIA_CORE_G711, "g711" }, { MEDIA_CORE_GSM_EFR, "gsm-efr" }, { 0 },
+};
+
+DEFUN_USRATTR(preference, preference_cmd, ON_NEXT_CALL, "core codec-preference .CODEC",
+	      PREFERENCE_HELP "The best first, of amr, amr-wb, gsm-efr, gsm-fr and g711\n")
+{
+	enum media_core_codec order[MEDIA_CORE_CODECS];
+	unsigned int named = 0;
+
+	for (int i = 0; i < argc; i++) {
+		int codec = get_string_value(core_codecs, argv[i]);
+
+		if (codec < 0 || named >> codec & 1)
+			return vty_refuse(vty, "Name each of amr, amr-wb, gsm-efr, gsm-fr and g711 at most once");
+		named |= 1U << codec;
+		order[i] = codec;
+	}
+	memcpy(media_config.preference, order, argc * sizeof(*order));
+	media_config.preference_count = argc;
+	return CMD_SUCCESS;
+}
+
+DEFUN_USRATTR(no_preference, no_preference_cmd, ON_NEXT_CALL, "no core codec-preference", NO_STR PREFERENCE_HELP)
+{
+	media_config.preference_count = 0;
+	return CMD_SUCCESS;
+}
+
+static void write_preference(struct vty *vty)
+{
+	if (!media_config.preference_count)
+		return;
+	vty_out(vty, " core codec-preference");
+	for (int i = 0; i < media_config.preference_count; i++)
+		vty_out(vty, " %s", get_value_string(core_codecs, media_config.preference[i]));
+	vty_out(vty, "%s", VTY_NEWLINE);
+}
+
 static int write_config(struct vty *vty)
 {
 	vty_line(vty, "media");
@@ -205,6 +249,7 @@ static int write_config(struct vty *vty)
 			(double)media_hysteresis_loss(media_config.steps[i].hysteresis) / MEDIA_PERCENT);
 	vty_out(vty, "%s", VTY_NEWLINE);
 	app_settings_write(vty, " ", settings, &media_config);
+	write_preference(vty);
 	if (media_config.transcoder_module)
 		vty_line(vty, " transcoder module %s", media_config.transcoder_module);
 	app_settings_write(vty, " ", dscp_settings, io_dscp);
@@ -221,6 +266,8 @@ void ganc_vty_media_init(void)
 	install_element(MEDIA_NODE, &no_bind_ip_cmd);
 	install_element(MEDIA_NODE, &port_range_cmd);
 	install_element(MEDIA_NODE, &loss_steps_cmd);
+	install_element(MEDIA_NODE, &preference_cmd);
+	install_element(MEDIA_NODE, &no_preference_cmd);
 	install_element(MEDIA_NODE, &module_cmd);
 	install_element(MEDIA_NODE, &no_module_cmd);
 	app_settings_install(MEDIA_NODE, settings, &media_config);

@@ -38,7 +38,7 @@ void ganc_vty_show_handset(struct vty *vty, const struct rc_ms *ms)
 		 ms->uma_discriminator ? ", with UMA's discriminator" : "",
 		 ms->wants_broadcast ? ", wants cell broadcast" : "");
 	show_place(vty, &who->place);
-	if (lcs_is_located(ms))
+	if (lcs_is_located(ms) || who->place.address.len)
 		vty_line(vty, "  Position: %s", lcs_fix_str(lcs_fix_of(ms)));
 	if (ms->emergency.is_calling)
 		vty_line(vty, "  In an emergency call");

@@ -52,6 +52,7 @@ enum ms_event {
 };
 
 struct ms {
+	enum gan_release release; /* that it plays; 0 for the latest */
 	struct ms_sim sim;
 	struct ms_registration rc;
 	struct ms_connection conn;

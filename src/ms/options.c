@@ -65,6 +65,16 @@ static bool set_ganc(struct ms *ms, const char *value)
 	return true;
 }
 
+static bool set_release(struct ms *ms, const char *value)
+{
+	int release;
+
+	if (osmo_str_to_int(&release, value, 10, 6, 8))
+		return false;
+	ms->release = GAN_RELEASE_6 + release - 6;
+	return true;
+}
+
 static bool set_port(struct ms *ms, const char *value)
 {
 	int port;
@@ -202,6 +212,7 @@ static const struct flag flags[] = {
 	  .set = set_ganc },
 	{ "port", "PORT", "14001", "its TCP port", .set = set_port },
 	{ "discover", NULL, NULL, "take that GANC for discovery only, as a new handset does", .on = &discover_first },
+	{ "release", "6|7|8", "8", "be a handset of that 3GPP release; Iu mode needs 8", .set = set_release },
 	{ "source", "ADDRESS", NULL, "connect from this address", .set = set_source },
 	{ "resolve", "NAME=ADDRESS", NULL, "use this address for that name, and not DNS; may be repeated",
 	  .set = add_alias },

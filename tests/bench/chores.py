@@ -46,7 +46,8 @@ def table(lab):
 def add_position_rules(lab):
     """All near the flooder, but none holds it."""
     lab.ganc.configure(*(line for n in range(POSITION_RULES) for line in (
-        f"rule r{n}", f"match position within 500 of {52.51 + n / 1000:.3f} 13.4", "action reject ap-not-allowed", "exit")))
+        f"rule r{n}", f"match position within 500 of {52.51 + n / 1000:.3f} 13.4",
+        "action reject ap-not-allowed", "exit")))
 
 
 def flood(ends, frame):
@@ -92,4 +93,4 @@ def chores():
     results = Table("Meanwhile", "It takes, s", "Speech lost, %", "Delay at 99%, ms")
     runs = Subjects((nothing, broadcast, table, hostile_handset, hostile_address), measure)
     for chore in runs.runs:
-        results.row(chore.__name__.replace("_", " "), runs.spread(chore, -1), runs.spread(chore, 2), runs.spread(chore, 3))
+        results.row(chore.__name__.replace("_", " "), *(runs.spread(chore, column) for column in (-1, 2, 3)))

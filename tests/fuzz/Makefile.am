@@ -7,7 +7,8 @@ EXTRA_DIST += tests/fuzz/corpus tests/fuzz/record.py
 tests_fuzz_up_SOURCES = tests/fuzz/up.c tests/fuzz/fuzz.c
 tests_fuzz_up_LDADD = src/lib/gan/libgan.a $(BASE_LIBS) $(FUZZ_LIBS)
 
-tests_fuzz_rtp_SOURCES = tests/fuzz/rtp.c tests/fuzz/fuzz.c src/lib/media/data.c src/lib/media/format.c src/lib/media/rtp.c
+tests_fuzz_rtp_SOURCES = tests/fuzz/rtp.c tests/fuzz/fuzz.c src/lib/media/data.c src/lib/media/efr.c \
+	src/lib/media/format.c src/lib/media/rtp.c
 tests_fuzz_rtp_LDADD = $(MEDIA_LIBS) $(BASE_LIBS) $(FUZZ_LIBS)
 
 tests_fuzz_table_SOURCES = tests/fuzz/table.c tests/fuzz/fuzz.c

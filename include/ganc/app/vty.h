@@ -84,3 +84,8 @@ struct app_setting {
 /* The settings are those of `object`, or if that is NULL, of the object whose node the VTY is in. */
 void app_settings_install(int node, const struct app_setting *settings, void *object);
 void app_settings_write(struct vty *vty, const char *indent, const struct app_setting *settings, const void *object);
+
+/* vty_typed.c. A command that takes free text asks this. It returns false, and says why, if a question mark was typed
+ * on its line, which may have been meant as part of the text. */
+bool app_vty_text_is_whole(struct vty *vty);
+void app_vty_typed_init(void);

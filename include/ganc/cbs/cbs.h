@@ -51,3 +51,15 @@ bool cbc_is_up(void);
 bool cbc_is_configured(void);
 
 void cbs_vty_init(void);
+
+/* own_text.c */
+struct cbs_text_order {
+	uint16_t id;
+	const char *cells; /* "all", or names with commas between them */
+	const char *text; /* UTF-8, in which \xNN stands for any octet */
+	unsigned int period_s;
+	unsigned int rounds; /* 0 for until it is stopped */
+};
+
+/* Returns why it cannot be sent, or NULL. */
+const char *cbs_send_text(const struct cbs_text_order *order);

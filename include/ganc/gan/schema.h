@@ -81,7 +81,7 @@ struct gan_row {
 	uint16_t flag_offset; /* of NAME_present, or GAN_NO_FLAG */
 	uint16_t max_len; /* where this message allows less than the IE does */
 	bool (*valid)(const void *value);
-	bool forgiven; /* handsets leave this mandatory IE out, and the meaning is clear without it */
+	bool forgiven; /* handsets leave this IE out where it is due, and the meaning is clear without it */
 
 	/* A conditional IE is due when the IE `when` is there, and its value `holds`. It is neither due nor allowed
 	 * beside any of `instead_of`. With neither given, the condition is one that the message does not show. */
@@ -123,9 +123,9 @@ struct gan_msg_def {
 /* 10.1.32, 10.2.13 and 10.3.21: at least one list of cells, each with its levels. */
 #define CANDIDATE_ROWS(list)                                                                          \
 	CONDITIONAL(list.geran_cells, GERAN_CELLS, .when = GAN_ALWAYS, .unless = GAN_IE_UTRAN_CELLS), \
-		CONDITIONAL(list.geran_levels, GERAN_LEVELS, WITH(GERAN_CELLS)),                      \
+		CONDITIONAL(list.geran_levels, GERAN_LEVELS, WITH(GERAN_CELLS), .forgiven = true),    \
 		CONDITIONAL(list.utran_cells, UTRAN_CELLS),                                           \
-		CONDITIONAL(list.utran_levels, UTRAN_LEVELS, WITH(UTRAN_CELLS))
+		CONDITIONAL(list.utran_levels, UTRAN_LEVELS, WITH(UTRAN_CELLS), .forgiven = true)
 
 /* A table of messages is indexed by the type's low octet. */
 #define GAN_TYPES_PER_PROTOCOL 256

@@ -24,6 +24,7 @@ struct geo_table {
 	enum geo_kind kind;
 	struct geo_row *rows; /* ascending, and of two with one start, the wider first */
 	size_t count;
+	size_t skipped; /* rows of a public source that have no position, or are of another kind */
 };
 
 struct geo_faults {

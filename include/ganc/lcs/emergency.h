@@ -39,3 +39,6 @@ void lcs_emergency_end(struct rc_ms *ms);
 
 /* With NULL, the latest. NULL beyond the oldest that is kept. */
 const struct lcs_emergency *lcs_emergency_before(const struct lcs_emergency *later);
+
+/* The core has marked a call that it hands to us. No policy refuses that. */
+void lcs_emergency_handed_in(struct rc_ms *ms);

@@ -7,6 +7,7 @@
 
 struct lcs_config {
 	bool smlc_only_if_unknown;
+	bool smlc_has_last_word;
 	uint8_t smlc_timing_advance;
 	unsigned int smlc_timeout_s;
 };
@@ -37,6 +38,7 @@ enum lcs_source { LCS_FROM_HANDSET, LCS_FROM_ACCESS_POINT, LCS_FROM_ADDRESS, LCS
 struct lcs_fix {
 	enum lcs_source source;
 	struct gan_position position;
+	struct rc_street_address address; /* whatever the source */
 };
 
 struct lcs_emergency;

@@ -30,6 +30,13 @@ struct media_path {
 	struct media_sequencer sequencer;
 };
 
+/* Keeps the downlink alive where its sender does not. */
+struct media_filler {
+	struct io_timer timer;
+	uint32_t sent_before; /* by the leg, when the timer last expired */
+	uint32_t count; /* of the packets that were put between the copied ones */
+};
+
 /* What a call is about to become. */
 struct media_plan {
 	struct media_format format[MEDIA_SIDE_COUNT];
@@ -51,12 +58,14 @@ struct media_call {
 	struct llist_head converting;
 	struct llist_head admission;
 	bool is_admitted;
+	bool is_handed_in_emergency; /* while it has no user to ask */
 	const struct media_call_ops *ops;
 	void *user;
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1];
 	uint64_t since_ms;
 	struct media_rtcp *rtcp;
 	struct media_quality quality;
+	struct media_filler filler;
 	struct media_plan plan;
 	struct media_path path[MEDIA_SIDE_COUNT];
 };

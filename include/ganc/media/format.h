@@ -12,6 +12,7 @@
 #define MEDIA_NARROW_SAMPLES 160
 #define MEDIA_MAX_SAMPLES 320
 #define MEDIA_MODES 9
+#define MEDIA_EFR_MODE 7
 /* Between the eight modes that a set may have. */
 #define MEDIA_STEPS 7
 #define MEDIA_NO_MODE_REQUEST 15
@@ -31,6 +32,7 @@ struct media_format {
 
 	/* AMR and AMR-WB */
 	bool bandwidth_efficient;
+	bool is_efr; /* speech of the 12.2 mode, in the payload format of GSM EFR */
 	uint16_t modes; /* bit 0 is the lowest rate */
 	uint8_t start_mode;
 	uint8_t redundancy[MEDIA_MODES]; /* how often a frame of that mode is repeated */

@@ -29,6 +29,7 @@ struct media_leg {
 	uint64_t sent;
 	uint32_t sent_octets;
 	uint32_t sent_ssrc;
+	uint16_t sent_sequence;
 	uint32_t sent_timestamp;
 };
 

@@ -19,6 +19,15 @@ struct media_side_config {
 	bool bandwidth_efficient;
 };
 
+enum media_core_codec {
+	MEDIA_CORE_AMR,
+	MEDIA_CORE_AMR_WB,
+	MEDIA_CORE_GSM_FR,
+	MEDIA_CORE_G711,
+	MEDIA_CORE_GSM_EFR,
+	MEDIA_CORE_CODECS
+};
+
 struct media_config {
 	struct media_side_config side[MEDIA_SIDE_COUNT];
 
@@ -36,7 +45,10 @@ struct media_config {
 	bool port_per_call; /* for gateways that send from another port than they receive on */
 	bool offers_amr_wb;
 	bool offers_gsm_fr;
+	bool offers_gsm_efr;
 	bool offers_g711;
+	uint8_t preference_count; /* 0 leaves the order to the MSC */
+	enum media_core_codec preference[MEDIA_CORE_CODECS];
 	bool mu_law;
 
 	unsigned int max_calls; /* 0 for no limit */

@@ -54,6 +54,7 @@ struct rc_ms {
 	enum gan_mode mode;
 	bool wants_broadcast;
 	bool told_located;
+	bool told_zone;
 	uint16_t keep_alive_s;
 	uint64_t registered_at_ms;
 	uint64_t told_fingerprint;

@@ -11,6 +11,12 @@
 #define RC_MAX_AREAS 6
 #define RC_AREA_STR_SIZE sizeof("001-001 lac 65535 rac 65535")
 
+/* UTF-8, if the handset keeps to RFC 4776. */
+struct rc_street_address {
+	uint8_t len; /* 0 for none */
+	uint8_t text[191];
+};
+
 struct rc_macro {
 	bool covered;
 	GAN_OPTIONAL(struct osmo_location_area_id, lai); /* without coverage it is only what the SIM remembers */
@@ -27,6 +33,7 @@ struct rc_place {
 	uint8_t ap_name[RC_AP_NAME_MAX_LEN];
 	struct rc_macro macro;
 	GAN_OPTIONAL(struct gan_position, position);
+	struct rc_street_address address;
 };
 
 /* A part of the macro network, in the words of the configuration: "001-01 lac 23 ci 5". */
@@ -43,6 +50,9 @@ struct rc_area rc_area_of(const struct osmo_plmn_id *plmn, const char *part, uns
 
 /* The areas that the handset is in, the smallest first; "none" without coverage. Returns their number. */
 unsigned int rc_macro_areas(struct rc_area areas[RC_MAX_AREAS], const struct rc_macro *macro);
+
+/* Escaped, and with no comma, so that it is one field in CTRL. The text lasts until the next call. */
+const char *rc_street_address_str(const struct rc_street_address *address);
 
 /* Each text lasts until the next call. The address is NULL if it is not known, and the name is escaped. */
 const char *rc_place_ap_mac(const struct rc_place *place);

@@ -7,6 +7,7 @@ noinst_LIBRARIES += %D%/libcbs.a
 	%D%/cbsp_encode.c \
 	%D%/cells.c \
 	%D%/message.c \
+	%D%/own_text.c \
 	%D%/procedures.c \
 	%D%/repetition.c \
 	%D%/vty.c

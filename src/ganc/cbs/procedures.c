@@ -123,13 +123,27 @@ static const struct cbs_message *find(const struct cbs_reference *reference, uin
 }
 
 /* With no reference, all that the CBC has written. */
+/* A CBC that resets need not write its warnings again. */
+static void log_if_warning_ends(const struct cbs_message *message, struct cbs_cells cells)
+{
+	const struct cbs_reference *reference = &message->order.reference;
+	unsigned int ended = message->cells.count - cbs_cells_without(OTC_SELECT, message->cells, cells).count;
+
+	if (ended && message->order.priority == CBS_WARNING && !message->finished)
+		LOGP(DCBS, LOGL_ERROR, "The CBC's Reset ends public warning %u, serial number 0x%04x, in %u cells\n",
+		     reference->id, reference->serial, ended);
+}
+
 static void withdraw(const struct cbs_reference *reference, struct cbs_cells cells)
 {
 	struct cbs_message *message, *next;
 
 	llist_for_each_entry_safe(message, next, &cbs_messages, entry) {
-		if (reference ? cbs_message_is(message, reference) : message->order.reference.kind != CBS_OPERATOR)
-			cbs_message_withdraw(message, cells);
+		if (reference ? !cbs_message_is(message, reference) : message->order.reference.kind == CBS_OPERATOR)
+			continue;
+		if (!reference)
+			log_if_warning_ends(message, cells);
+		cbs_message_withdraw(message, cells);
 	}
 }
 

@@ -3,15 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ganc/io/hash.h>
 #include <ganc/vty/vty.h>
 
 #include "cbc.h"
 #include "repetition.h"
-
-/* TS 23.041 9.4.1.2.1: valid in the whole network, so that a handset shows it once, whichever cells it passes. */
-#define PLMN_WIDE 0x4000
-#define MESSAGE_CODES 1024
 
 #define BROADCAST_HELP "Cell broadcast\n"
 #define CBC_HELP "The link to the cell broadcast centre\n"
@@ -76,54 +71,18 @@ DEFUN_NOW(no_cbc, no_cbc_cmd, "no cbc", NO_STR CBC_HELP)
 	return configure(vty, &(struct cbc_config){ .mode = CBC_NONE });
 }
 
-static bool parse_cells(struct vty *vty, struct cbs_cells *cells, const char *text)
-{
-	char *rest = talloc_strdup(OTC_SELECT, text);
-	const char *name;
-
-	if (!strcmp(text, "all")) {
-		*cells = cbs_cells_configured(OTC_SELECT);
-		return true;
-	}
-	while ((name = strsep(&rest, ","))) {
-		const struct rc_cell *cell = rc_cell_find(name);
-
-		if (!cell) {
-			vty_line(vty, "%% There is no cell '%s'", name);
-			return false;
-		}
-		cbs_cells_add(OTC_SELECT, cells, cbs_cell_id(cell->lac, cell->ci));
-	}
-	return true;
-}
-
-/* From a random start, because handsets remember the numbers from before a restart. */
-static uint16_t next_serial(void)
-{
-	static unsigned int code;
-
-	code = code ? code + 1 : 1 + io_random_below(MESSAGE_CODES);
-	return PLMN_WIDE | code % MESSAGE_CODES << 4;
-}
-
 static int send_text(struct vty *vty, const char **argv, unsigned int period_s, unsigned int rounds, int word_count,
 		     const char **words)
 {
-	struct cbs_order order = {
-		.reference = { .kind = CBS_OPERATOR, .id = atoi(argv[0]), .serial = next_serial() },
-		.priority = CBS_NORMAL,
-		.period_ms = period_s * IO_MS_PER_S,
-		.rounds = rounds,
-	};
-	char text[VTY_BUFSIZ * 4] = "";
-	struct cbs_cells cells = { 0 };
+	const char *why;
+	char *text;
 
-	if (!parse_cells(vty, &cells, argv[1]) ||
-	    ganc_vty_parse_text(vty, (uint8_t *)text, sizeof(text) - 1, word_count, words) < 0)
+	if (!app_vty_text_is_whole(vty))
 		return CMD_WARNING;
-	if (!gan_pages_from_text(&order.contents, text))
-		return vty_refuse(vty, "The text must be UTF-8, and fit %d pages", GAN_PAGES_PER_MESSAGE);
-	return cbs_message_create(&order, cells) ? CMD_SUCCESS : vty_refuse(vty, "max-messages is reached");
+	text = argv_concat(words, word_count, 0);
+	why = cbs_send_text(&(struct cbs_text_order){ atoi(argv[0]), argv[1], text, period_s, rounds });
+	talloc_free(text);
+	return why ? vty_refuse(vty, "%s", why) : CMD_SUCCESS;
 }
 
 DEFUN(send_once, send_once_cmd, "broadcast send <0-65535> to CELLS .TEXT",

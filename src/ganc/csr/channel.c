@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Traffic channel assignment (7.4; TS 48.008 3.1.1), and its modification (7.10). */
+#include <osmocom/core/talloc.h>
+
 #include <ganc/gan/amr.h>
 #include <ganc/lcs/emergency.h>
 
@@ -42,6 +44,12 @@ static const struct media_call_ops media_ops = {
 	.pre_empted = pre_empted,
 };
 
+void csr_channel_expect_emergency(struct csr_channel *channel)
+{
+	channel->call = media_call_create(&media_ops, NULL);
+	channel->call->is_handed_in_emergency = true;
+}
+
 static void send_failure(struct csr_conn *conn, enum gsm0808_cause cause, const uint8_t *rr_cause)
 {
 	const struct gsm0808_speech_codec_list supported = csr_supported_codecs();
@@ -79,6 +87,7 @@ static void complete_signalling(struct csr_conn *conn)
 
 static void start(struct csr_channel *channel)
 {
+	TALLOC_FREE(channel->wideband_request);
 	channel->codec = channel->next_codec;
 	media_call_start(channel->call);
 }
@@ -93,6 +102,16 @@ static void send_complete(struct csr_conn *conn)
 			gsm0808_create_ass_compl(GSM48_RR_CAUSE_NORMAL, csr_chosen_channel(codec),
 						 GSM0808_ALG_ID_A5_0 + conn->cipher.a5, codec->speech_version,
 						 &media_call_core_addr(channel->call)->u.sas, &codec->on_a, NULL));
+}
+
+static void assignment_succeeded(struct csr_conn *conn)
+{
+	csr_conn_state_chg(conn, CSR_ST_ACTIVE);
+	cn_conn_assignment_ends(conn->cn);
+	if (conn->channel.call)
+		send_complete(conn);
+	else
+		complete_signalling(conn);
 }
 
 enum gsm0808_cause csr_channel_prepare(struct csr_channel *channel, const struct bssmap_assignment *assignment)
@@ -110,6 +129,9 @@ enum gsm0808_cause csr_channel_prepare(struct csr_channel *channel, const struct
 	if (cause)
 		return cause;
 	channel->call = channel->call ?: media_call_create(&media_ops, NULL);
+	TALLOC_FREE(channel->wideband_request);
+	if (codec->up.codec == MEDIA_AMR_WB)
+		channel->wideband_request = talloc_memdup(channel->call, assignment, sizeof(*assignment));
 	return cause_of[media_call_prepare(channel->call, &assignment->rtp, &codec->up, &codec->core)];
 }
 
@@ -149,7 +171,7 @@ bool csr_channel_activate(struct csr_conn *conn)
 	const struct rc_ms *ms = conn->ms;
 
 	call->user = conn;
-	if (!media_call_open_up(call, ms->who.imsi, &ms->who.source, &ms->local))
+	if (!call->leg[MEDIA_UP] && !media_call_open_up(call, ms->who.imsi, &ms->who.source, &ms->local))
 		return false;
 	media_format_for_handset(format, ms->who.classmark.bandwidth_efficient, ms->who.classmark.rtp_redundancy);
 	conn->channel.is_bandwidth_efficient = format->bandwidth_efficient;
@@ -176,6 +198,30 @@ static bool modify(struct csr_conn *conn)
 	format->frames_per_packet = old->frames_per_packet;
 	format->bandwidth_efficient = channel->is_bandwidth_efficient && media_is_amr(format->codec);
 	send_description(conn, GAN_CSR_MODE_MODIFY, channel->next_codec.channel_mode, format);
+	return true;
+}
+
+/* The core has been told the codec of a call that is handed in, so that stays, and is transcoded. */
+bool csr_channel_fall_back(struct csr_conn *conn)
+{
+	struct csr_channel *channel = &conn->channel;
+	struct bssmap_assignment narrow;
+
+	if (!channel->wideband_request)
+		return false;
+	narrow = *channel->wideband_request;
+	csr_codec_rule_out_wideband(&narrow);
+	if (conn->handover.is_incoming)
+		narrow.codecs = (struct gsm0808_speech_codec_list){ { channel->next_codec.on_a }, 1 };
+	if (csr_channel_prepare(channel, &narrow))
+		return false;
+	LOGCSR(conn, LOGL_INFO, "it refuses AMR-WB, and is offered AMR");
+	if (!csr_channel_is_up(channel))
+		return csr_channel_activate(conn);
+	if (!modify(conn)) {
+		start(channel);
+		assignment_succeeded(conn);
+	}
 	return true;
 }
 
@@ -208,6 +254,7 @@ static void assign_signalling(struct csr_conn *conn)
 		complete_signalling(conn);
 		return;
 	}
+	TALLOC_FREE(conn->channel.wideband_request);
 	conn->channel.next_codec = (struct csr_codec){ .channel_mode = GSM48_CMODE_SIGN };
 	csr_conn_state_chg(conn, CSR_ST_WAIT_MODIFY);
 	cn_conn_assignment_begins(conn->cn);
@@ -245,16 +292,6 @@ bool csr_channel_complete(struct csr_conn *conn, const struct gan_csr_channel *a
 	return true;
 }
 
-static void assignment_succeeded(struct csr_conn *conn)
-{
-	csr_conn_state_chg(conn, CSR_ST_ACTIVE);
-	cn_conn_assignment_ends(conn->cn);
-	if (conn->channel.call)
-		send_complete(conn);
-	else
-		complete_signalling(conn);
-}
-
 void csr_rx_activate_ack(struct csr_conn *conn, const struct gan_csr_channel *ack)
 {
 	if (csr_channel_complete(conn, ack))
@@ -269,8 +306,9 @@ void csr_rx_modify_ack(struct csr_conn *conn, const struct gan_csr_channel *ack)
 	struct csr_channel *channel = &conn->channel;
 
 	if (ack->mode != channel->next_codec.channel_mode) {
-		csr_assignment_failed(conn, GSM0808_CAUSE_RADIO_INTERFACE_FAILURE_REVERSION,
-				      &(uint8_t){ GSM48_RR_CAUSE_CHAN_MODE_UNACCT });
+		if (!csr_channel_fall_back(conn))
+			csr_assignment_failed(conn, GSM0808_CAUSE_RADIO_INTERFACE_FAILURE_REVERSION,
+					      &(uint8_t){ GSM48_RR_CAUSE_CHAN_MODE_UNACCT });
 		return;
 	}
 	if (ack->sample_size_ms_present)

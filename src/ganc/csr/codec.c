@@ -11,7 +11,7 @@
 #define SERVICE_64K 0x1f
 #define CHOSEN_64K 0x2a /* two full rate channels of 32.0 kbit/s */
 /* TS 48.103 5.4.2.2 */
-enum { PAYLOAD_PCMU = 0, PAYLOAD_GSM_FR = 3, PAYLOAD_PCMA = 8, PAYLOAD_DATA = 120 };
+enum { PAYLOAD_PCMU = 0, PAYLOAD_GSM_FR = 3, PAYLOAD_PCMA = 8, PAYLOAD_GSM_EFR = 110, PAYLOAD_DATA = 120 };
 
 enum amr_mode {
 	AMR_4_75 = 1 << 0,
@@ -67,6 +67,8 @@ struct gsm0808_speech_codec_list csr_supported_codecs(void)
 			.pi = pcm,
 			.type = GSM0808_SCT_FR1,
 		};
+	if (media_config.offers_gsm_efr)
+		list.codec[list.len++] = (struct gsm0808_speech_codec){ .fi = true, .type = GSM0808_SCT_FR2 };
 	return list;
 }
 
@@ -92,6 +94,16 @@ static bool compressed_format(struct media_format *format, struct gsm0808_speech
 		};
 		entry->cfg &= GSM0808_SC_CFG_DEFAULT_FR_AMR_WB;
 		return entry->cfg && media_config.offers_amr_wb;
+	}
+	if (entry->type == GSM0808_SCT_FR2) {
+		*format = (struct media_format){
+			.codec = MEDIA_AMR,
+			.is_efr = true,
+			.payload_type = PAYLOAD_GSM_EFR,
+			.frames_per_packet = 1,
+			.modes = AMR_12_2,
+		};
+		return media_config.offers_gsm_efr;
 	}
 	if (entry->type != GSM0808_SCT_FR3)
 		return entry->type == GSM0808_SCT_FR1;
@@ -139,6 +151,8 @@ static bool speech_with(struct csr_codec *codec, struct gsm0808_speech_codec ent
 	if (core->codec == MEDIA_GSM_FR && permits(type, GSM0808_PERM_FR1))
 		codec->speech_version = GSM0808_PERM_FR1;
 
+	if (core->is_efr && permits(type, GSM0808_PERM_FR2))
+		codec->speech_version = GSM0808_PERM_FR2;
 	if (as_pcm)
 		*core = media_config.mu_law ? (struct media_format){ .codec = MEDIA_PCMU,
 								     .payload_type = PAYLOAD_PCMU,
@@ -146,7 +160,7 @@ static bool speech_with(struct csr_codec *codec, struct gsm0808_speech_codec ent
 					      (struct media_format){ .codec = MEDIA_PCMA,
 								     .payload_type = PAYLOAD_PCMA,
 								     .frames_per_packet = 1 };
-	core->bandwidth_efficient = core->modes && media_config.side[MEDIA_CORE].bandwidth_efficient;
+	core->bandwidth_efficient = core->modes && !core->is_efr && media_config.side[MEDIA_CORE].bandwidth_efficient;
 	return true;
 }
 
@@ -161,7 +175,37 @@ static struct gsm0808_speech_codec_list offered_codecs(const struct bssmap_assig
 	return list;
 }
 
-/* The MSC's order decides, except that whatever needs no transcoder comes first. */
+static enum media_core_codec core_codec_of(const struct csr_codec *codec)
+{
+	if (codec->on_a.pi)
+		return MEDIA_CORE_G711;
+	if (codec->core.codec == MEDIA_AMR)
+		return codec->core.is_efr ? MEDIA_CORE_GSM_EFR : MEDIA_CORE_AMR;
+	return codec->core.codec == MEDIA_AMR_WB ? MEDIA_CORE_AMR_WB : MEDIA_CORE_GSM_FR;
+}
+
+/* AMR is the same on A whatever the rate of the radio channel was. */
+static bool goes_on_with(const struct csr_codec *codec, const struct gsm0808_speech_codec *used)
+{
+	uint8_t type = used->type == GSM0808_SCT_HR3 ? GSM0808_SCT_FR3 : used->type;
+
+	return (used->fi && codec->on_a.fi && codec->on_a.type == type) || (!used->fi && used->pi && codec->on_a.pi);
+}
+
+/* The lowest is the best. A call that is handed in keeps its codec, since its far end does. Then comes the operator's
+ * preference, then what needs no transcoder, and of that what can adapt its rate. */
+static unsigned int rank_of(const struct csr_codec *codec, const struct bssmap_assignment *assignment)
+{
+	unsigned int place = 0;
+
+	if (goes_on_with(codec, &assignment->used))
+		return 0;
+	while (place < media_config.preference_count && media_config.preference[place] != core_codec_of(codec))
+		place++;
+	return 1 + 4 * place + 2 * (codec->up.codec != codec->core.codec) + codec->core.is_efr;
+}
+
+/* Among equals, the MSC's order decides. */
 static enum gsm0808_cause choose_speech(struct csr_codec *chosen, const struct bssmap_assignment *assignment,
 					const struct csr_codec *current)
 {
@@ -169,18 +213,29 @@ static enum gsm0808_cause choose_speech(struct csr_codec *chosen, const struct b
 	uint16_t preferred = current && current->on_a.type == GSM0808_SCT_FR3 ? current->on_a.cfg : 0;
 	bool found = false;
 
+	if (assignment->used.type == GSM0808_SCT_FR3)
+		preferred = assignment->used.cfg;
 	for (unsigned int i = 0; i < 2 * offered.len; i++) {
 		struct csr_codec codec;
 
 		if (!speech_with(&codec, offered.codec[i / 2], i % 2, &assignment->channel_type, preferred))
 			continue;
-		if (!found || codec.up.codec == codec.core.codec)
+		if (!found || rank_of(&codec, assignment) < rank_of(chosen, assignment))
 			*chosen = codec;
-		if (codec.up.codec == codec.core.codec)
-			return 0;
 		found = true;
 	}
 	return found ? 0 : GSM0808_CAUSE_REQ_CODEC_TYPE_OR_CONFIG_NOT_SUPP;
+}
+
+void csr_codec_rule_out_wideband(struct bssmap_assignment *assignment)
+{
+	struct bssmap_channel_type *type = &assignment->channel_type;
+
+	assignment->codecs = offered_codecs(assignment);
+	for (unsigned int i = 0; i < type->speech_version_count; i++) {
+		if (type->speech_versions[i] == GSM0808_PERM_FR5)
+			type->speech_versions[i] = GSM0808_PERM_FR3;
+	}
 }
 
 /* One full rate channel, or the 64 kbit/s that a radio would need several for. */

@@ -21,3 +21,6 @@ enum gsm0808_cause csr_codec_choose(struct csr_codec *codec, const struct bssmap
 
 /* For the Chosen Channel IE. */
 uint8_t csr_chosen_channel(const struct csr_codec *codec);
+
+/* For a handset that has refused AMR-WB. The core may go on with it. */
+void csr_codec_rule_out_wideband(struct bssmap_assignment *assignment);

@@ -152,6 +152,8 @@ static void rx_clear_request(struct csr_conn *conn, uint8_t rr_cause)
 /* 7.4.5: a handset also fails the channel when TU3911 expires, by which time the MSC has its Assignment Complete. */
 static void rx_activate_failure(struct csr_conn *conn, uint8_t rr_cause)
 {
+	if (conn->fi->state == CSR_ST_WAIT_CHANNEL && csr_channel_fall_back(conn))
+		return;
 	if (conn->fi->state == CSR_ST_WAIT_CHANNEL)
 		csr_assignment_failed(conn, GSM0808_CAUSE_RADIO_INTERFACE_FAILURE_REVERSION, &rr_cause);
 	else if (csr_channel_is_up(&conn->channel))

@@ -30,6 +30,8 @@ struct csr_channel {
 	struct media_call *call; /* NULL without a traffic channel */
 	struct csr_codec codec;
 	struct csr_codec next_codec;
+	struct bssmap_assignment
+		*wideband_request; /* while the handset may yet refuse AMR-WB; it belongs to the call */
 	/* The handset may yet follow a modification that we have given up. */
 	enum { CSR_AGREED, CSR_IN_DOUBT, CSR_TAKING_BACK } agreement;
 	bool is_bandwidth_efficient; /* as its activation said, which holds for all of its AMR */
@@ -117,7 +119,11 @@ bool csr_rx_late_modify_ack(struct csr_conn *conn, const struct gan_csr_channel 
 
 /* The steps of an activation. Close the channel if one fails. */
 enum gsm0808_cause csr_channel_prepare(struct csr_channel *channel, const struct bssmap_assignment *assignment);
+/* Gives the call its rank before it has a handset. */
+void csr_channel_expect_emergency(struct csr_channel *channel);
 bool csr_channel_activate(struct csr_conn *conn);
+/* The handset has refused the channel. Returns whether it is now asked for AMR in place of AMR-WB (11.2.27). */
+bool csr_channel_fall_back(struct csr_conn *conn);
 bool csr_channel_complete(struct csr_conn *conn, const struct gan_csr_channel *ack);
 
 void csr_assignment_failed(struct csr_conn *conn, enum gsm0808_cause cause, const uint8_t *rr_cause);

@@ -14,6 +14,7 @@ struct csr_handover {
 	struct io_timer timer;
 	bool is_incoming;
 	enum csr_handover_out_step step;
+	bool has_succeeded; /* by the word of the MSC */
 	bool is_to_utran;
 	struct gan_utran_cell utran_target;
 	uint8_t *utran_classmark;

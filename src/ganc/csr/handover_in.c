@@ -5,6 +5,7 @@
 #include <ganc/cn/a/handover.h>
 #include <ganc/gan/amr.h>
 #include <ganc/gan/bits.h>
+#include <ganc/lcs/emergency.h>
 #include <ganc/rc/handover/handover_in.h>
 
 #include "conn.h"
@@ -19,6 +20,7 @@ struct handover_in {
 	struct osmo_gsm48_classmark classmark;
 	struct csr_cipher cipher;
 	struct csr_channel channel;
+	bool is_emergency;
 };
 
 static void free_incoming(struct handover_in *handover_in)
@@ -129,6 +131,9 @@ static void rx_request(struct handover_in *handover_in, const struct bssmap_hand
 		       why);
 		return;
 	}
+	handover_in->is_emergency = rc_handover_is_emergency(request->priority_level);
+	if (handover_in->is_emergency && request->channel.channel_type.kind != GSM0808_CHAN_SIGN)
+		csr_channel_expect_emergency(&handover_in->channel);
 	if (a5 < 0)
 		cause = GSM0808_CAUSE_CIPHERING_ALGORITHM_NOT_SUPPORTED;
 	else if (request->channel.channel_type.kind != GSM0808_CHAN_SIGN)
@@ -215,6 +220,8 @@ void csr_rx_handover_access(struct rc_ms *ms, struct gan_octets command)
 	conn->channel = handover_in->channel;
 	handover_in->channel.call = NULL;
 	csr_conn_adopt(conn, handover_in->cn);
+	if (handover_in->is_emergency)
+		lcs_emergency_handed_in(ms);
 	free_incoming(handover_in);
 
 	csr_conn_state_chg(conn, CSR_ST_WAIT_HANDOVER_COMPLETE);
@@ -250,7 +257,8 @@ bool csr_handover_in_rx(struct csr_conn *conn, const struct gan_msg *msg)
 		if (!csr_channel_complete(conn, &msg->channel))
 			fail(conn, RC_IN_HANDSET_FAILED, "its RTP port cannot be used");
 	} else if (msg->type == GAN_CSR_ACTIVATE_FAILURE) {
-		fail(conn, RC_IN_HANDSET_FAILED, "it refuses the channel");
+		if (!awaits_channel || !csr_channel_fall_back(conn))
+			fail(conn, RC_IN_HANDSET_FAILED, "it refuses the channel");
 	} else if (msg->type == GAN_CSR_HANDOVER_COMPLETE && !awaits_channel) {
 		rx_complete(conn);
 	} else {

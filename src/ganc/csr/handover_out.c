@@ -98,8 +98,11 @@ static void rx_information(struct csr_conn *conn, const struct gan_handover_cand
 	if (handover->step != CSR_STAYING)
 		return;
 	rc_handover_note(GAN_MODE_A_GB, RC_OUT_ATTEMPT, conn->ms->who.imsi, NULL);
+	handover->has_succeeded = false;
 	handover->is_to_utran = rc_prefers_utran(conn->ms, &targets);
-	if (handover->is_to_utran) {
+	if (!csr_channel_is_up(&conn->channel) && !rc_handover_config.without_traffic_channel) {
+		finish(conn, RC_OUT_REJECTED, "it has no call, and 'without-traffic-channel' is not set");
+	} else if (handover->is_to_utran) {
 		handover->utran_target = targets.utran[0];
 		ask_for_utran(conn);
 	} else if (targets.geran_count) {
@@ -178,8 +181,10 @@ bool csr_handover_out_rx_a(struct csr_conn *conn, const struct bssap_msg *msg)
 		rx_command(conn, (struct gan_octets){ msg->layer3.data, msg->layer3.len });
 	else if (msg->type == BSS_MAP_MSG_HANDOVER_REQUIRED_REJECT && conn->handover.step == CSR_WAIT_COMMAND)
 		finish(conn, RC_OUT_REJECTED, gsm0808_cause_name(msg->cause));
+	else if (msg->type == BSS_MAP_MSG_HANDOVER_SUCCEEDED)
+		conn->handover.has_succeeded = conn->handover.step == CSR_COMMANDED;
 	else
-		return msg->type == BSS_MAP_MSG_HANDOVER_SUCCEEDED;
+		return false;
 	return true;
 }
 
@@ -188,7 +193,8 @@ int csr_handover_abort(struct csr_conn *conn, int cause)
 {
 	struct csr_handover *handover = &conn->handover;
 	bool was_commanded = handover->step == CSR_COMMANDED;
-	bool has_left = was_commanded && (conn->cn || cause == GSM0808_CAUSE_HANDOVER_SUCCESSFUL);
+	bool has_left = was_commanded &&
+			(conn->cn || handover->has_succeeded || cause == GSM0808_CAUSE_HANDOVER_SUCCESSFUL);
 
 	if (has_left)
 		csr_hooks.leave_gprs_suspended(conn->ms);
@@ -197,7 +203,7 @@ int csr_handover_abort(struct csr_conn *conn, int cause)
 		rc_handover_note(GAN_MODE_A_GB, conn->cn ? RC_IN_HANDSET_FAILED : RC_IN_CLEARED, conn->ms->who.imsi,
 				 "the connection ends");
 	else if (has_left)
-		finish(conn, conn->cn ? RC_OUT_HANDSET_LEFT : RC_OUT_COMPLETE, NULL);
+		finish(conn, conn->cn && !handover->has_succeeded ? RC_OUT_HANDSET_LEFT : RC_OUT_COMPLETE, NULL);
 	else if (handover->step != CSR_STAYING)
 		finish(conn, RC_OUT_CLEARED, "the connection ends");
 	handover->is_incoming = false;

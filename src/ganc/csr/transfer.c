@@ -42,7 +42,8 @@ static void rx_from_msc(void *user, const uint8_t *data, size_t len)
 /* 7.5.3 */
 static uint8_t rr_cause_of(const struct csr_conn *conn, enum gsm0808_cause cause)
 {
-	if (cause == GSM0808_CAUSE_HANDOVER_SUCCESSFUL)
+	if (cause == GSM0808_CAUSE_HANDOVER_SUCCESSFUL ||
+	    (conn->handover.step == CSR_COMMANDED && conn->handover.has_succeeded))
 		return GSM48_RR_CAUSE_NORMAL;
 	if (conn->handover.is_incoming || conn->handover.step == CSR_COMMANDED)
 		return GSM48_RR_CAUSE_CALL_CLEARED;
@@ -113,6 +114,13 @@ static uint8_t sapi_of(const struct gan_csr_transfer *transfer)
 	return (transfer->l3.data[0] & GSM48_PDISC_MASK) == GSM48_PDISC_SMS ? GAN_SAPI_SMS : GAN_SAPI_SIGNALLING;
 }
 
+/* It says which ciphering algorithms the handset could use after a handover. */
+static void note_classmark2(struct csr_conn *conn, const uint8_t classmark2[GAN_CLASSMARK2_LEN])
+{
+	memcpy(&conn->classmark.classmark2, classmark2, GAN_CLASSMARK2_LEN);
+	conn->classmark.classmark2_len = GAN_CLASSMARK2_LEN;
+}
+
 static size_t max_l3_len(const struct csr_conn *conn)
 {
 	if (!conn->cn)
@@ -160,6 +168,7 @@ void csr_rx_paging_response(struct csr_conn *conn, const struct gan_csr_paging_r
 	identity[0] = osmo_mobile_identity_encode_buf(identity + 1, GSM48_MI_SIZE, &response->identity, false);
 	l3 = given = (struct gan_octets){ buf, identity + 1 + identity[0] - buf };
 	CSR_COUNT(PAGING_RESPONSE);
+	note_classmark2(conn, response->classmark2);
 	if (screen(conn, &l3, screened))
 		open_to_msc(conn, given, l3);
 }
@@ -170,8 +179,7 @@ void csr_rx_classmark_change(struct csr_conn *conn, const struct gan_csr_classma
 	struct osmo_gsm48_classmark *classmark = &conn->classmark;
 	struct msgb *update;
 
-	memcpy(&classmark->classmark2, change->classmark2, GAN_CLASSMARK2_LEN);
-	classmark->classmark2_len = GAN_CLASSMARK2_LEN;
+	note_classmark2(conn, change->classmark2);
 	classmark->classmark3_len = OSMO_MIN(change->classmark3.len, sizeof(classmark->classmark3));
 	if (change->classmark3_present)
 		memcpy(classmark->classmark3, change->classmark3.data, classmark->classmark3_len);

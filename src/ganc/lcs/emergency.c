@@ -9,6 +9,8 @@
 /* For each subscriber, so that none can flood the log and the traps. */
 #define RECORDS_PER_SECOND 1
 #define RECORDS_IN_A_BURST 10
+/* A subscriber is sent to the macro network at most once in an hour. */
+#define REFUSAL_PERIOD_US (3600ULL * IO_MS_PER_S * IO_US_PER_MS)
 #define MM_TYPE_MASK 0x3f
 #define TRANSACTION_FLAG 8
 
@@ -56,18 +58,25 @@ static void record(struct rc_ms *ms, const char *refusal)
 	lcs_hooks.emergency_call(call);
 }
 
-/* 8.21.2.1.2. A handset that has a macro network can place the call there. */
+/* 8.21.2.1.2. A handset that has a macro network can place the call there, but it never reports the loss of one. So if
+ * it was told to prefer that network and calls here, or if it comes back after a refusal, it has no other way. */
+static bool has_other_way(const struct rc_ms *ms)
+{
+	return ms->who.place.macro.covered && ms->cell->control.emergency_prefers_gan &&
+	       io_rate_affords(rc_subscriber_rate(ms->who.imsi, RC_RATE_OF_EMERGENCY_REFUSALS), REFUSAL_PERIOD_US,
+			       REFUSAL_PERIOD_US);
+}
+
 static const char *objection(const struct rc_ms *ms)
 {
-	bool has_other_way = ms->who.place.macro.covered;
-
 	switch (ms->cell->emergency_policy) {
 	case RC_EMERGENCY_REFUSE:
 		return "the cell takes no emergency calls";
 	case RC_EMERGENCY_REFUSE_IF_COVERED:
-		return has_other_way ? "it has a macro network" : NULL;
+		return has_other_way(ms) ? "it has a macro network" : NULL;
 	case RC_EMERGENCY_REFUSE_IF_UNLOCATED_AND_COVERED:
-		return has_other_way && !lcs_is_located(ms) ? "it has a macro network, and no known position" : NULL;
+		return !lcs_is_located(ms) && has_other_way(ms) ? "it has a macro network, and no known position" :
+								  NULL;
 	default:
 		return NULL;
 	}
@@ -115,17 +124,29 @@ static void end_call(struct rc_ms *ms)
 	ms->emergency.setups = 0;
 }
 
-static bool begin_call(struct rc_ms *ms)
+static void accept_call(struct rc_ms *ms)
 {
-	if (judge(ms, objection(ms)))
-		return false;
 	ms->emergency.is_calling = true;
 	osmo_stat_item_inc(lcs_stat(LCS_STAT_EMERGENCY_CALLS), 1);
 	LCS_COUNT(EMERGENCY_ACCEPTED);
 	if (!lcs_is_located(ms))
 		LCS_COUNT(EMERGENCY_UNLOCATED);
 	record(ms, NULL);
+}
+
+static bool begin_call(struct rc_ms *ms)
+{
+	if (judge(ms, objection(ms)))
+		return false;
+	accept_call(ms);
 	return true;
+}
+
+/* Its transaction is not known, so it lasts as long as its connection. */
+void lcs_emergency_handed_in(struct rc_ms *ms)
+{
+	if (!ms->emergency.is_calling)
+		accept_call(ms);
 }
 
 const char *lcs_emergency_watch(struct rc_ms *ms, struct gan_octets l3)

@@ -40,7 +40,7 @@ static const struct geo_row *find_macro_cell(const struct rc_macro *macro)
 	return find(GEO_MACRO_CELLS, geo_key_of_cell(&cell));
 }
 
-struct lcs_fix lcs_fix_of(const struct rc_ms *ms)
+static struct lcs_fix position_of(const struct rc_ms *ms)
 {
 	const struct rc_place *place = &ms->who.place;
 	const struct geo_row *row;
@@ -57,21 +57,34 @@ struct lcs_fix lcs_fix_of(const struct rc_ms *ms)
 	return row ? (struct lcs_fix){ LCS_FROM_MACRO_CELL, row->position } : (struct lcs_fix){ .source = LCS_NOWHERE };
 }
 
+struct lcs_fix lcs_fix_of(const struct rc_ms *ms)
+{
+	struct lcs_fix fix = position_of(ms);
+
+	fix.address = ms->who.place.address;
+	return fix;
+}
+
 bool lcs_is_located(const struct rc_ms *ms)
 {
-	return lcs_fix_of(ms).source != LCS_NOWHERE;
+	return position_of(ms).source != LCS_NOWHERE;
 }
 
 const char *lcs_fix_str(struct lcs_fix fix)
 {
-	static char text[80];
+	static char text[100 + GAN_ESCAPED_SIZE(sizeof(fix.address.text))];
 	struct osmo_strbuf out = { .buf = text, .len = sizeof(text) };
 
-	if (fix.source == LCS_NOWHERE)
-		return "unknown";
-	OSMO_STRBUF_PRINTF(out, "%.5f %.5f", fix.position.latitude_udeg / 1e6, fix.position.longitude_udeg / 1e6);
-	if (fix.position.radius_m)
-		OSMO_STRBUF_PRINTF(out, " within %u m", fix.position.radius_m);
-	OSMO_STRBUF_PRINTF(out, " (%s)", get_value_string(lcs_source_names, fix.source));
+	if (fix.source == LCS_NOWHERE) {
+		OSMO_STRBUF_PRINTF(out, "unknown");
+	} else {
+		OSMO_STRBUF_PRINTF(out, "%.5f %.5f", fix.position.latitude_udeg / 1e6,
+				   fix.position.longitude_udeg / 1e6);
+		if (fix.position.radius_m)
+			OSMO_STRBUF_PRINTF(out, " within %u m", fix.position.radius_m);
+		OSMO_STRBUF_PRINTF(out, " (%s)", get_value_string(lcs_source_names, fix.source));
+	}
+	if (fix.address.len)
+		OSMO_STRBUF_PRINTF(out, ", at \"%s\" by its own word", rc_street_address_str(&fix.address));
 	return text;
 }

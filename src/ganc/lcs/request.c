@@ -52,9 +52,23 @@ void lcs_request_locate(struct lcs_request *request, struct bssmap_le_perform_lo
 		lcs_request_smlc_done(request, &(struct lcs_result){ .cause = LCS_CAUSE_SYSTEM_FAILURE });
 }
 
+/* All that the SMLC has is a cell, and a timing advance that we made up. A radius of 0 is one that is not known. */
+static bool we_know_better(const struct rc_ms *ms, struct gan_octets shape)
+{
+	const struct lcs_fix ours = lcs_fix_of(ms);
+	struct gan_position theirs;
+
+	return ours.source != LCS_NOWHERE && gan_position_decode(&theirs, shape) &&
+	       ours.position.radius_m < theirs.radius_m;
+}
+
 /* Whatever we know is better than a failure. */
 void lcs_request_smlc_done(struct lcs_request *request, const struct lcs_result *result)
 {
+	if (result->shape.data && !lcs_config.smlc_has_last_word && we_know_better(request->ms, result->shape)) {
+		answer_ourselves(request, 0);
+		return;
+	}
 	if (result->shape.data) {
 		LCS_COUNT(SMLC_ANSWER);
 		cn_conn_send(request->core, request->encode(result));

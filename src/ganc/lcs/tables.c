@@ -68,6 +68,9 @@ static void conclude(struct lcs_loading *loading)
 	if (loading->table) {
 		LCS_COUNT(TABLE_LOADED);
 		LOGP(DLCS, LOGL_NOTICE, "%s: loaded %zu rows\n", loading->path, loading->table->count);
+		if (loading->table->skipped)
+			LOGP(DLCS, LOGL_NOTICE, "%s: skipped %zu rows that have no position, or are of another kind\n",
+			     loading->path, loading->table->skipped);
 		replace(slot, loading->table);
 	} else {
 		LCS_COUNT(TABLE_REFUSED);

@@ -11,6 +11,8 @@
 static const struct app_setting settings[] = {
 	SETTING(struct lcs_config, smlc_only_if_unknown, "ask-smlc only-if-unknown",
 		SMLC_HELP "Answer the core ourselves where we know a position"),
+	SETTING(struct lcs_config, smlc_has_last_word, "ask-smlc trust-always",
+		SMLC_HELP "Pass its position on even where ours has a smaller radius"),
 	SETTING(struct lcs_config, smlc_timing_advance, "ask-smlc timing-advance",
 		SMLC_HELP "How far from its cell a handset is said to be", 0, "Steps of 550 m", 0, 63),
 	SETTING(struct lcs_config, smlc_timeout_s, "ask-smlc timeout",
@@ -27,8 +29,11 @@ DEFUN_NOW(location, location_cmd, "location", "Configure location services\n")
 DEFUN_NOW(table, table_cmd, TABLE_SYNTAX " .FILE",
 	  TABLE_HELP "Its name, from the folder of the configuration; 'show location' tells how it loaded\n")
 {
-	char *name = argc > 1 ? argv_concat(argv, argc, 1) : NULL;
+	char *name;
 
+	if (argc > 1 && !app_vty_text_is_whole(vty))
+		return CMD_WARNING;
+	name = argc > 1 ? argv_concat(argv, argc, 1) : NULL;
 	lcs_table_set(get_string_value(geo_kind_names, argv[0]), name);
 	talloc_free(name);
 	return CMD_SUCCESS;
@@ -51,6 +56,8 @@ DEFUN(show_location, show_location_cmd, "show location", SHOW_STR "The tables of
 		vty_out(vty, "%s: %s", get_value_string(geo_kind_names, kind), slot->name ?: "none");
 		if (slot->table)
 			vty_out(vty, ", %zu rows, loaded %s ago", slot->table->count, app_vty_age(slot->loaded_at_ms));
+		if (slot->table && slot->table->skipped)
+			vty_out(vty, ", %zu skipped", slot->table->skipped);
 		vty_line(vty, "%s", slot->loading ? ", being read" : "");
 		if (slot->fault)
 			vty_line(vty, "  Not loaded: %s", slot->fault);

@@ -38,6 +38,9 @@ static bool decide_again(struct rc_ms *ms)
 	    (decision.action.kind != RC_REJECT || decision.reason || rc_emergency_has_rank(&ms->emergency)) &&
 	    rc_ms_busy(ms))
 		return true;
+	/* The MSC charges and locates by the cell in which a connection began (TS 43.318 C.2.1). */
+	if (keeps_mode && decision.action.cell != ms->cell && ms->service[GAN_PD_CSR])
+		return true;
 	ms->orders.decide_again = false;
 	if (decision.rule)
 		decision.rule->hits++;

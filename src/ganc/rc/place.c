@@ -4,6 +4,8 @@
 
 #include <ganc/rc/place.h>
 
+#define CIVIC_HEADER_LEN 3
+
 static struct rc_macro macro_of(const struct gan_whereabouts *where)
 {
 	bool on_geran_or_utran = where->coverage_present ? where->coverage != GAN_COVERAGE_NONE : where->lai_present;
@@ -23,12 +25,56 @@ static struct rc_macro macro_of(const struct gan_whereabouts *where)
 	};
 }
 
+static void append_part(struct rc_street_address *address, const uint8_t *part, size_t len)
+{
+	if (address->len && len && address->len + 2U < sizeof(address->text)) {
+		memcpy(address->text + address->len, "; ", 2);
+		address->len += 2;
+	}
+	len = OSMO_MIN(len, sizeof(address->text) - address->len);
+	memcpy(address->text + address->len, part, len);
+	address->len += len;
+}
+
+/* 11.2.42, RFC 4776 3.1: what is located, a country code, and then elements with a type and a length. They are put in
+ * the order in which one looks for a caller, so that it is the least that is cut from a long address. */
+static struct rc_street_address street_address_of(struct gan_octets civic)
+{
+	/* The road with its directions and suffix, the number, the building, floor, unit and room; then the town
+	 * upwards */
+	static const uint8_t order[] = { 16, 38, 34, 6,	 39, 18, 17, 19, 20, 25, 27, 26, 28, 33, 21,
+					 23, 22, 35, 36, 37, 5,	 4,  24, 3,  30, 2,  1,	 31, 29, 32 };
+	struct rc_street_address address = { 0 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(order); i++) {
+		for (size_t at = CIVIC_HEADER_LEN; at + 2 <= civic.len; at += 2 + civic.data[at + 1]) {
+			if (civic.data[at] == order[i])
+				append_part(&address, civic.data + at + 2,
+					    OSMO_MIN(civic.data[at + 1], civic.len - at - 2));
+		}
+	}
+	if (address.len)
+		append_part(&address, civic.data + 1, CIVIC_HEADER_LEN - 1);
+	return address;
+}
+
+const char *rc_street_address_str(const struct rc_street_address *address)
+{
+	static char text[GAN_ESCAPED_SIZE(sizeof(address->text))];
+	struct rc_street_address plain = *address;
+
+	for (uint8_t *comma; (comma = memchr(plain.text, ',', plain.len));)
+		*comma = ';';
+	return gan_escape(text, sizeof(text), (struct gan_octets){ plain.text, plain.len });
+}
+
 void rc_place_update(struct rc_place *place, const struct gan_whereabouts *where)
 {
 	if (where->ap_present) {
 		if (memcmp(place->ap_mac, where->ap.address, sizeof(place->ap_mac)) != 0) {
 			place->ap_name_len = 0;
 			place->position_present = false;
+			place->address.len = 0;
 		}
 		memcpy(place->ap_mac, where->ap.address, sizeof(place->ap_mac));
 		place->ap_mac_present = true;
@@ -37,6 +83,8 @@ void rc_place_update(struct rc_place *place, const struct gan_whereabouts *where
 		place->ap_name_len = OSMO_MIN(where->ap_name.name.len, sizeof(place->ap_name));
 		memcpy(place->ap_name, where->ap_name.name.data, place->ap_name_len);
 	}
+	if (where->ap_location_present)
+		place->address = street_address_of(where->ap_location);
 	if (where->geo_location_present)
 		place->position_present = gan_position_decode(&place->position, where->geo_location);
 	if (where->coverage_present || where->lai_present || where->eutran_camping_present)

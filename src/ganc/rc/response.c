@@ -129,6 +129,29 @@ static void tell_location_status(struct rc_ms *ms, struct gan_system_info *info,
 	info->location_status_present = true;
 }
 
+/* What its classmark offers, a handset can read, whichever release it names. */
+static bool reads_release(const struct rc_applicant *who, enum gan_release release)
+{
+	return who->release >= release || who->classmark.modes != GAN_MODE_UNSPECIFIED ||
+	       who->classmark.bandwidth_efficient || (release == GAN_RELEASE_7 && who->classmark.ps_handover);
+}
+
+/* 11.2.62 has no value for "no zone", and an update without one changes nothing (6.3.5). So a zone is withdrawn by one
+ * with a blank for its name, and an icon that stands for no indicator. */
+static struct gan_system_info system_info_for(struct rc_ms *ms, const struct rc_cell *cell, enum gan_mode mode)
+{
+	struct gan_system_info info = rc_cell_system_info(cell, mode);
+	bool has_zone = info.zone_present;
+
+	if (!has_zone && ms->told_zone) {
+		info.zone = (typeof(info.zone)){ .name = { (const uint8_t *)" ", 1 } };
+		info.zone_present = true;
+	}
+	ms->told_zone = has_zone;
+	info.control.ps_handover &= reads_release(&ms->who, GAN_RELEASE_7);
+	return info;
+}
+
 static void accept_registration(struct rc_ms *ms, const struct rc_decision *decision)
 {
 	const struct rc_cell *cell = decision->action.cell;
@@ -136,11 +159,11 @@ static void accept_registration(struct rc_ms *ms, const struct rc_decision *deci
 	struct gan_msg msg = {
 		GAN_RC_REGISTER_ACCEPT,
 		.register_accept = {
-			.info = rc_cell_system_info(cell, decision->mode),
+			.info = system_info_for(ms, cell, decision->mode),
 			GAN_SET_IF(ms->who.takes_us_for_default, may_store, rc_config.handsets_may_store),
-			GAN_SET_IF(cell->control.ps_handover, tu4004, rc_timer_s(RC_TU4004)),
+			GAN_SET_IF(cell->control.ps_handover && reads_release(&ms->who, GAN_RELEASE_7), tu4004, rc_timer_s(RC_TU4004)),
 			GAN_SET_IF(ms->who.classmark.modes != GAN_MODE_UNSPECIFIED, mode, decision->mode),
-			GAN_SET_IF(reporting->geran_forbidden || reporting->utran_forbidden, handover_reporting,
+			GAN_SET_IF((reporting->geran_forbidden || reporting->utran_forbidden) && reads_release(&ms->who, GAN_RELEASE_8), handover_reporting,
 				   *reporting),
 		},
 	};
@@ -194,7 +217,7 @@ void rc_refresh_system_info(struct rc_ms *ms)
 	if (!is_outdated && located == ms->told_located)
 		return;
 	if (is_outdated) {
-		msg.update_downlink = rc_cell_system_info(ms->cell, ms->mode);
+		msg.update_downlink = system_info_for(ms, ms->cell, ms->mode);
 		rc_ms_told_system_info(ms);
 	}
 	if (located != ms->told_located)

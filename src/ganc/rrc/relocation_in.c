@@ -4,6 +4,7 @@
 
 #include <ganc/gan/utran.h>
 #include <ganc/io/hash.h>
+#include <ganc/lcs/emergency.h>
 
 #include "relocation.h"
 
@@ -75,6 +76,9 @@ static struct rrc_conn *join(struct rc_ms *ms, struct cn_conn *cn, enum ranap_do
 	rrc_conn_adopt(conn, cn);
 	rrc_conn_state_chg(conn, RRC_ST_WAIT_RELOCATION_COMPLETE);
 	conn->call_is_answered = true;
+	if (domain == RANAP_CS && request->rabs.setup_count &&
+	    rc_handover_is_emergency(request->rabs.setup[0].parameters.priority_level))
+		lcs_emergency_handed_in(ms);
 	relocation->domains |= RRC_DOMAIN_BIT(domain);
 	relocation->is_from_geran = utran_source_is_geran((struct gan_octets){ source->rrc, source->rrc_len });
 	rrc_forget_inherited(both);

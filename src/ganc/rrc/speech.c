@@ -5,6 +5,7 @@
 #include <ganc/gan/amr.h>
 #include <ganc/gan/text.h>
 #include <ganc/lcs/emergency.h>
+#include <ganc/rc/handover/handover.h>
 
 #include "rab.h"
 
@@ -136,6 +137,7 @@ unsigned int rrc_speech_reserve(struct media_call **call, const struct ranap_rab
 		return cause;
 	core_format(&format, wanted);
 	*call = media_call_create(&ops, NULL);
+	(*call)->is_handed_in_emergency = rc_handover_is_emergency(wanted->parameters.priority_level);
 	if (media_call_prepare(*call, &wanted->transport.addr, &format, &format))
 		return RANAP_CAUSE_NO_RESOURCE;
 	*ours = (struct ranap_transport){ .addr = *media_call_core_addr(*call), .is_nsap = wanted->transport.is_nsap };

@@ -52,6 +52,8 @@ int ganc_vty_parse_text(struct vty *vty, uint8_t *buf, size_t size, int argc, co
 	int len = gan_unescape(buf, size, text);
 
 	talloc_free(text);
+	if (!app_vty_text_is_whole(vty))
+		return -1;
 	if (len < 0)
 		vty_line(vty, "%% The text has up to %zu octets, and a backslash only as in \\x5c", size);
 	return len;

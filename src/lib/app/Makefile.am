@@ -10,7 +10,8 @@ noinst_LIBRARIES += %D%/libapp.a
 	%D%/vty_intercept.c \
 	%D%/vty_masked.c \
 	%D%/vty_radius.c \
-	%D%/vty_setting.c
+	%D%/vty_setting.c \
+	%D%/vty_typed.c
 noinst_HEADERS += \
 	%D%/log_files.h \
 	include/ganc/app/app.h \

@@ -86,6 +86,7 @@ void app_vty_init(void *ctx, struct vty_app_info *info)
 	describe_attribute(info, APP_ATTR_REGISTRATION, 'g', "This command applies when a handset next registers");
 	describe_attribute(info, APP_ATTR_CALL, 'c', "This command applies to new calls");
 	app_vty_ctx = talloc_named_const(ctx, 0, "commands");
+	app_vty_typed_init();
 	vty_init(info);
 	logging_vty_add_cmds();
 	osmo_talloc_vty_add_cmds();

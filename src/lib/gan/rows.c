@@ -131,8 +131,9 @@ static row_set decode_ies(const struct gan_row *rows, void *base, struct gan_rea
 
 static bool is_fatal(const struct gan_row *row, bool forgives_conditions)
 {
-	return row->presence == GAN_ROW_MANDATORY ? !row->forgiven :
-						    row->presence == GAN_ROW_CONDITIONAL && !forgives_conditions;
+	if (row->forgiven)
+		return false;
+	return row->presence == GAN_ROW_MANDATORY || (row->presence == GAN_ROW_CONDITIONAL && !forgives_conditions);
 }
 
 bool gan_rows_decode(const struct gan_row *rows, bool forgives_conditions, void *base, struct gan_reader *in,

@@ -6,6 +6,7 @@ noinst_LIBRARIES += %D%/libgeo.a
 	%D%/header.c \
 	%D%/key.c \
 	%D%/parse.c \
+	%D%/sources.c \
 	%D%/table.c \
 	%D%/value.c
 noinst_HEADERS += \

@@ -28,6 +28,8 @@ static const struct {
 	[GEO_LAC] = { 1U << GEO_MACRO_CELLS, NAMES("lac") },
 	[GEO_TAC] = { 1U << GEO_MACRO_CELLS, NAMES("tac") },
 	[GEO_CI] = { 1U << GEO_MACRO_CELLS, NAMES("ci", "cid", "cellid", "cellidentity") },
+	[GEO_RADIO] = { 0, NAMES("radio") },
+	[GEO_LEVEL] = { 0, NAMES("level") },
 };
 
 static const char *const *const endings = NAMES("", "address", "addr", "ip", "deg", "degrees", "wgs84");
@@ -136,9 +138,14 @@ bool geo_header_find(struct geo_header *header, enum geo_kind kind, struct csv_r
 				.separator = *separator,
 			};
 			enum geo_column twice;
+			bool is_row;
 
 			if (!csv_read_record(&trial, &record) || record.fault)
 				continue;
+			if (geo_source_recognise(header, kind, &record, &is_row)) {
+				reader->separator = *separator;
+				return is_row || csv_read_record(reader, &record);
+			}
 			twice = interpret(header, kind, &record);
 			if (is_complete(header)) {
 				reader->separator = *separator;

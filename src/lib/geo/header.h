@@ -17,10 +17,16 @@ enum geo_column {
 	GEO_LAC,
 	GEO_TAC,
 	GEO_CI,
+	GEO_RADIO, /* these two only in public tables */
+	GEO_LEVEL,
 	GEO_COLUMNS
 };
 
+/* Public tables, which are known by their headers. Their rows are not the operator's to mend. */
+enum geo_source { GEO_OWN, GEO_GEOLITE, GEO_CELL_EXPORT, GEO_WIGLE };
+
 struct geo_header {
+	enum geo_source source;
 	enum geo_kind kind;
 	unsigned int width;
 	unsigned int present; /* a bit for each column */
@@ -41,3 +47,6 @@ bool geo_header_find(struct geo_header *header, enum geo_kind kind, struct csv_r
 
 /* As in files that were joined, or printed in pages. */
 bool geo_header_is_repeated(const struct geo_header *header, const struct csv_record *record);
+
+/* sources.c. Returns false unless the record is the header of a public table, or the first row of one that has none. */
+bool geo_source_recognise(struct geo_header *header, enum geo_kind kind, const struct csv_record *record, bool *is_row);

@@ -4,5 +4,7 @@
 
 #include <ganc/geo/table.h>
 
-/* Sorts the rows, drops repeated ones, and finds those that contradict each other. */
-void geo_table_index(struct geo_table *table, struct geo_faults *faults);
+/* Sorts the rows, drops repeated ones, and finds those that contradict each other. Until then, a row's `around` is the
+ * level at which it was heard. */
+enum geo_repeats { GEO_MUST_AGREE, GEO_STRONGEST_WINS, GEO_ARE_MERGED };
+void geo_table_index(struct geo_table *table, enum geo_repeats repeats, struct geo_faults *faults);

@@ -10,6 +10,8 @@
 
 #define MAX_QUOTED_LEN 48
 #define MAX_PLMN_CODE 999
+#define MCC_DIGITS 3
+#define WEAKEST_LEVEL (-200)
 
 /* For a row that gives none: the reach of Wi-Fi, or that of the largest GSM cell. */
 static const uint32_t default_radius_m[GEO_KINDS] = { 100, 35000, 35000 };
@@ -133,6 +135,54 @@ static bool may_have_split_decimals(const struct parser *parser)
 	return true;
 }
 
+/* Rewrites a public table's values as those of our own. Returns false if the row is not of the table's kind. A tracking
+ * area is known only as a whole, so all its cells become rows for the same range. */
+static bool translate(struct parser *parser)
+{
+	char(*value)[CSV_VALUE_SIZE] = parser->value;
+	const char *radio = value[GEO_RADIO];
+	char plmn[sizeof("001001")];
+
+	if (parser->header.kind != GEO_MACRO_CELLS)
+		return parser->header.source != GEO_WIGLE || !strcmp(radio, "wifi");
+	if (parser->header.source == GEO_WIGLE) {
+		if (sscanf(value[GEO_MAC], "%6[0-9]_%9[0-9]_%15[0-9]", plmn, value[GEO_LAC], value[GEO_CI]) != 3 ||
+		    strlen(plmn) <= MCC_DIGITS)
+			return false;
+		osmo_strlcpy(value[GEO_MCC], plmn, MCC_DIGITS + 1);
+		osmo_strlcpy(value[GEO_MNC], plmn + MCC_DIGITS, CSV_VALUE_SIZE);
+	}
+	if (strcmp(radio, "lte") != 0)
+		return !strcmp(radio, "gsm") || !strcmp(radio, "umts") || !strcmp(radio, "wcdma");
+	memcpy(value[GEO_TAC], value[GEO_LAC], CSV_VALUE_SIZE);
+	*value[GEO_LAC] = *value[GEO_CI] = '\0';
+	return parser->header.source != GEO_WIGLE;
+}
+
+/* Whatever is wrong with such a row, it is only left out. */
+static bool take_public_row(struct parser *parser, struct geo_row *row)
+{
+	struct geo_faults *faults = parser->faults, unheard = { .count = GEO_MAX_FAULTS };
+	bool is_taken;
+	int level;
+
+	for (enum geo_column column = 0; column < GEO_COLUMNS; column++)
+		csv_value(parser->value[column], field_of(parser, column));
+	parser->decimal_mark = '.';
+	*row = (struct geo_row){ .line = parser->record.line };
+	parser->faults = &unheard;
+	is_taken = !parser->record.fault && translate(parser) && take_range(parser, row) &&
+		   take_position(parser, &row->position);
+	parser->faults = faults;
+	if (parser->header.source == GEO_WIGLE) {
+		/* Its accuracy is that of where the access point was heard. */
+		row->position.radius_m = OSMO_MAX(row->position.radius_m, default_radius_m[parser->header.kind]);
+		row->around = osmo_str_to_int(&level, parser->value[GEO_LEVEL], 10, WEAKEST_LEVEL, -1) ? WEAKEST_LEVEL :
+													 level;
+	}
+	return is_taken;
+}
+
 static bool take_row(struct parser *parser, struct geo_row *row)
 {
 	const struct csv_record *record = &parser->record;
@@ -194,19 +244,28 @@ static void take_rows(struct parser *parser, struct geo_table *table)
 	size_t room = 0;
 
 	while (csv_read_record(&parser->reader, record)) {
-		if (record->fault) {
+		if (record->fault && parser->header.source == GEO_OWN) {
 			geo_fail(parser->faults, record->line, "%s", record->fault);
 		} else if (!make_room(table, &room)) {
 			geo_fail(parser->faults, record->line, "there is not enough memory");
 			return;
-		} else if (!is_blank(record) && !is_comment(record->field[0])) {
+		} else if (is_blank(record) || is_comment(record->field[0])) {
+			continue;
+		} else if (parser->header.source == GEO_OWN) {
 			table->count += take_row(parser, &table->rows[table->count]);
+		} else if (take_public_row(parser, &table->rows[table->count])) {
+			table->count++;
+		} else {
+			table->skipped++;
 		}
 	}
 }
 
 struct geo_table *geo_table_parse(enum geo_kind kind, struct csv_text text, struct geo_faults *faults)
 {
+	static const enum geo_repeats repeats_in[] = {
+		[GEO_CELL_EXPORT] = GEO_ARE_MERGED, [GEO_WIGLE] = GEO_STRONGEST_WINS
+	};
 	struct parser parser = { .reader = { .rest = text, .line = 1 }, .faults = faults };
 	struct geo_table *table = calloc(1, sizeof(*table));
 	char *copy = NULL;
@@ -218,7 +277,7 @@ struct geo_table *geo_table_parse(enum geo_kind kind, struct csv_text text, stru
 	} else if (geo_header_find(&parser.header, kind, &parser.reader, faults)) {
 		table->kind = kind;
 		take_rows(&parser, table);
-		geo_table_index(table, faults);
+		geo_table_index(table, repeats_in[parser.header.source], faults);
 		/* An export that went wrong is likelier than the wish to forget every position. */
 		if (!table->count && !faults->count)
 			geo_fail(faults, 0, "there are no rows below the header");

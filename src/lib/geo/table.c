@@ -5,16 +5,19 @@
  * knows the narrowest row around it. A lookup is a binary search and a few steps outwards.
  *
  * A file takes this way: file.c reads it, csv.c finds its encoding and splits its records, header.c finds the
- * separator and the meaning of each column, parse.c and value.c turn each record into a row, and this file sorts the
- * rows and finds those that contradict each other. Faults are gathered with their lines, and a file with any is
- * refused whole.
+ * separator and the meaning of each column (sources.c those of public tables), parse.c and value.c turn each record
+ * into a row, and this file sorts the rows and finds those that contradict each other. Faults are gathered with their
+ * lines, and a file with any is refused whole.
  *
  * Tables are read in a thread of their own, so nothing here uses talloc, logs, or has a static buffer. Only file.c
  * does I/O. A table is the caller's, who frees it with geo_table_free(). */
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
 #include "internal.h"
+
+#define METRES_PER_UDEG 0.111195
 
 bool geo_fail(struct geo_faults *faults, unsigned int line, const char *format, ...)
 {
@@ -45,7 +48,29 @@ static int compare_ranges(const struct geo_row *a, const struct geo_row *b)
 
 static int compare_rows(const void *a, const void *b)
 {
-	return compare_ranges(a, b) ?: (int)((const struct geo_row *)a)->line - (int)((const struct geo_row *)b)->line;
+	const struct geo_row *one = a, *other = b;
+
+	return compare_ranges(one, other) ?: other->around - one->around ?: (int)one->line - (int)other->line;
+}
+
+/* The smallest circle around both, on a map that is flat over that distance. */
+static void widen_circle(struct gan_position *circle, const struct gan_position *other)
+{
+	double north_udeg = other->latitude_udeg - circle->latitude_udeg;
+	double east_udeg = remainder((double)other->longitude_udeg - circle->longitude_udeg, 360e6);
+	double distance_m = METRES_PER_UDEG * hypot(north_udeg, east_udeg * cos(circle->latitude_udeg * M_PI / 180e6));
+	double radius_m = (distance_m + circle->radius_m + other->radius_m) / 2, part;
+
+	if (radius_m <= circle->radius_m)
+		return;
+	if (radius_m <= other->radius_m) {
+		*circle = *other;
+		return;
+	}
+	part = (radius_m - circle->radius_m) / distance_m;
+	circle->latitude_udeg += (int32_t)lround(part * north_udeg);
+	circle->longitude_udeg = (int32_t)lround(remainder(circle->longitude_udeg + part * east_udeg, 360e6));
+	circle->radius_m = (uint32_t)ceil(radius_m);
 }
 
 /* Of a row that starts at or before the key and those around it, the first that reaches as far as the key. */
@@ -56,7 +81,7 @@ static int32_t widen(const struct geo_row *rows, int32_t index, const struct geo
 	return index;
 }
 
-void geo_table_index(struct geo_table *table, struct geo_faults *faults)
+void geo_table_index(struct geo_table *table, enum geo_repeats repeats, struct geo_faults *faults)
 {
 	struct geo_row *rows = table->rows;
 	int32_t kept = 0;
@@ -65,7 +90,7 @@ void geo_table_index(struct geo_table *table, struct geo_faults *faults)
 		qsort(rows, table->count, sizeof(*rows), compare_rows);
 	for (size_t i = 0; i < table->count; i++) {
 		struct geo_row row = rows[i];
-		const struct geo_row *outer;
+		struct geo_row *outer;
 
 		row.around = widen(rows, kept - 1, &row.first);
 		outer = row.around < 0 ? NULL : &rows[row.around];
@@ -74,7 +99,10 @@ void geo_table_index(struct geo_table *table, struct geo_faults *faults)
 				 "it overlaps the range of line %u, and neither lies within the other", outer->line);
 		else if (!outer || compare_ranges(outer, &row))
 			rows[kept++] = row;
-		else if (memcmp(&outer->position, &row.position, sizeof(row.position)) != 0)
+		else if (repeats == GEO_ARE_MERGED)
+			widen_circle(&outer->position, &row.position);
+		else if (repeats == GEO_MUST_AGREE &&
+			 memcmp(&outer->position, &row.position, sizeof(row.position)) != 0)
 			geo_fail(faults, row.line, "line %u gives it another position; keep one of them", outer->line);
 	}
 	table->count = kept;

@@ -5,6 +5,8 @@ noinst_LIBRARIES += %D%/libmedia.a
 	%D%/call.c \
 	%D%/converter.c \
 	%D%/data.c \
+	%D%/efr.c \
+	%D%/filler.c \
 	%D%/format.c \
 	%D%/iuup.c \
 	%D%/iuup_control.c \
@@ -24,6 +26,8 @@ noinst_LIBRARIES += %D%/libmedia.a
 noinst_HEADERS += \
 	%D%/admission.h \
 	%D%/converter.h \
+	%D%/efr.h \
+	%D%/filler.h \
 	%D%/iuup_internal.h \
 	%D%/late.h \
 	%D%/port.h \

@@ -9,7 +9,7 @@ static LLIST_HEAD(admitted);
 
 bool media_call_is_emergency(const struct media_call *call)
 {
-	return call->user && call->ops->is_emergency(call->user);
+	return call->user ? call->ops->is_emergency(call->user) : call->is_handed_in_emergency;
 }
 
 static bool has_own_port_to(const struct media_call *call, const struct osmo_sockaddr *gateway)

@@ -4,6 +4,8 @@
 #include <ganc/media/data.h>
 #include <ganc/media/format.h>
 
+#include "efr.h"
+
 /* It does not include what it needs. */
 #include <osmocom/netif/amr.h>
 
@@ -109,6 +111,8 @@ bool media_payload_parse(struct media_payload *payload, const struct media_forma
 
 	payload->count = 0;
 	payload->mode_request = MEDIA_NO_MODE_REQUEST;
+	if (format->is_efr)
+		return media_efr_parse(payload, data, len);
 	if (media_is_amr(format->codec))
 		return parse_amr(payload, format, data, len);
 
@@ -132,6 +136,8 @@ size_t media_payload_write(uint8_t data[MEDIA_MAX_PAYLOAD_LEN], const struct med
 {
 	size_t at = 0;
 
+	if (format->is_efr)
+		return media_efr_write(data, frames, count);
 	if (media_is_amr(format->codec)) {
 		memset(data, 0, 2 + count);
 		data[0] = mode_request << 4;

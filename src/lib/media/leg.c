@@ -127,6 +127,7 @@ void media_leg_send(struct media_leg *leg, const uint8_t *packet, size_t len)
 {
 	leg->sent++;
 	leg->sent_octets += len - RTP_HEADER_LEN;
+	leg->sent_sequence = osmo_load16be(packet + 2);
 	leg->sent_timestamp = osmo_load32be(packet + 4);
 	leg->sent_ssrc = osmo_load32be(packet + 8);
 	io_udp_send(&leg->port->udp, &leg->peer, packet, len);

@@ -44,6 +44,7 @@ struct media_config media_config = {
 	.iuup_payload_type = 96,
 	.offers_amr_wb = true,
 	.offers_gsm_fr = true,
+	.offers_gsm_efr = true,
 	.offers_g711 = true,
 	.max_transcoded_calls = 25,
 };

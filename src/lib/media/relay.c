@@ -5,6 +5,7 @@
 #include <ganc/io/log.h>
 
 #include "converter.h"
+#include "filler.h"
 #include "iuup_internal.h"
 #include "port.h"
 #include "relay.h"
@@ -49,6 +50,8 @@ static void pass_frame(struct media_sequencer *sequencer, const struct media_fra
 			      &converted);
 		frame = &converted;
 	}
+	if (call->format[to].is_efr && (frame->type != MEDIA_EFR_MODE || !frame->good))
+		return;
 	path->sender.our_request = media_mode_request_for(call, to);
 	if (call->iuup)
 		media_iuup_to_core(call->iuup, frame, number);
@@ -60,7 +63,8 @@ static bool can_copy(const struct media_format *up, const struct media_format *c
 {
 	static const uint8_t none[MEDIA_MODES];
 
-	return up->codec == core->codec && !core->in_iuup && up->frames_per_packet == core->frames_per_packet &&
+	return up->codec == core->codec && !core->in_iuup && !core->is_efr &&
+	       up->frames_per_packet == core->frames_per_packet &&
 	       up->bandwidth_efficient == core->bandwidth_efficient && !memcmp(up->redundancy, none, sizeof(none));
 }
 
@@ -79,10 +83,12 @@ void media_paths_start(struct media_call *call)
 		path->sender.send = send_packet;
 		media_sender_start(&path->sender, to == MEDIA_UP && !call->copies);
 	}
+	media_filler_start(call);
 }
 
 void media_paths_stop(struct media_call *call)
 {
+	io_timer_stop(&call->filler.timer);
 	for (int to = 0; to < MEDIA_SIDE_COUNT; to++) {
 		media_sequencer_stop(&call->path[to].sequencer);
 		media_sender_stop(&call->path[to].sender);
@@ -119,6 +125,8 @@ static enum rtp_order receive(struct media_leg *leg, enum media_side from, const
 static void copy(struct media_call *call, enum media_side to, uint8_t *data, size_t len, size_t payload_at)
 {
 	rtp_replace_payload_type(data, call->format[to].payload_type);
+	if (to == MEDIA_UP && call->filler.count)
+		media_filler_renumber(call, data);
 	if (to == MEDIA_UP && call->adapted_mode < data[payload_at] >> 4)
 		data[payload_at] = call->adapted_mode << 4 | (data[payload_at] & 0xf);
 	MEDIA_COUNT(RELAYED);
@@ -172,8 +180,10 @@ static bool understand(struct media_payload *payload, struct media_leg *leg, enu
 		MEDIA_COUNT(NOT_JOINED);
 	} else if (packet->payload_type != format->payload_type) {
 		MEDIA_COUNT(WRONG_PAYLOAD_TYPE);
-		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "RTP from %s has payload type %u, not %u",
-			    osmo_sockaddr_to_str(&leg->peer), packet->payload_type, format->payload_type);
+		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "RTP from %s has payload type %u, not %u%s",
+			    osmo_sockaddr_to_str(&leg->peer), packet->payload_type, format->payload_type,
+			    from == MEDIA_CORE ? "; if the far end has another codec, set 'core codec-preference'" :
+						 "");
 	} else {
 		MEDIA_COUNT(MALFORMED);
 		LOG_LIMITED(DMEDIA, LOGL_NOTICE, "RTP from %s is not %s as agreed%s", osmo_sockaddr_to_str(&leg->peer),

@@ -14,15 +14,21 @@ enum { RR_STATE_IDLE, RR_STATE_DEDICATED };
 /* UEA0 to UEA2, UIA1 and UIA2 */
 static const struct gan_3g_security security = { .uea_0_to_7 = 0x07, .uia_1_to_8 = 0x03 };
 
+static enum gan_release release_of(const struct ms *ms)
+{
+	return ms->release ?: GAN_RELEASE_8;
+}
+
+/* PS handover came with Release 7, and the modes with Release 8. */
 static struct gan_classmark classmark(const struct ms *ms)
 {
 	return (struct gan_classmark){
 		.geran_capable = true,
 		.utran_capable = ms_in_iu_mode(ms),
 		.access_type = GAN_ACCESS_WLAN,
-		.ps_handover = !ms_in_iu_mode(ms),
-		.bandwidth_efficient = true,
-		.modes = ms->mode,
+		.ps_handover = !ms_in_iu_mode(ms) && release_of(ms) >= GAN_RELEASE_7,
+		.bandwidth_efficient = release_of(ms) >= GAN_RELEASE_8,
+		.modes = release_of(ms) >= GAN_RELEASE_8 ? ms->mode : GAN_MODE_UNSPECIFIED,
 		.rtp_redundancy = ms->call.speech.offers_redundancy,
 	};
 }
@@ -46,7 +52,7 @@ void ms_send_discovery_request(struct ms *ms)
 		GAN_RC_DISCOVERY_REQUEST,
 		.discovery_request = {
 			.identity = ms_sim_identity(&ms->sim),
-			.release = GAN_RELEASE_8,
+			.release = release_of(ms),
 			.classmark = classmark(ms),
 			.where = ms->rc.where,
 			.last = last_attempt(&ms->rc),
@@ -64,7 +70,7 @@ void ms_send_register_request(struct ms *ms, struct io_stream *stream, bool to_d
 		GAN_RC_REGISTER_REQUEST,
 		.register_request = {
 			.identity = ms_sim_identity(&ms->sim),
-			.release = GAN_RELEASE_8,
+			.release = release_of(ms),
 			.classmark = classmark(ms),
 			GAN_SET_IF(ms_in_iu_mode(ms), security, security),
 			.ms_identity.address = { LOCALLY_ADMINISTERED },

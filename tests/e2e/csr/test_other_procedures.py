@@ -7,7 +7,7 @@ from harness.capture import TO_MSC
 from harness.scripted_call import AMR_AT_FULL_RATE, ScriptedCall, media_ies
 from harness.scripted_handover import REQUEST_ACK, request
 
-RESET_IP_RESOURCE, RESET_IP_RESOURCE_ACK, CONFUSION = 0x3d, 0x3e, 0x26
+RESET_IP_RESOURCE, RESET_IP_RESOURCE_ACK = 0x3d, 0x3e
 EQUIPMENT_FAILURE, CELL = b"\4\1\x20", b"\5\3\2\0\1"
 
 
@@ -39,7 +39,7 @@ def test_reset_ip_resource_ends_the_calls_that_it_names(lab, msc):
 
 def test_confusion_is_logged_with_its_cause_and_not_answered(lab, msc):
     call = ScriptedCall(lab, msc)
-    confusion = a.bssmap(CONFUSION, b"\4\1\x52\x1f" + lv(bytes.fromhex("01 00 57")))
+    confusion = a.bssmap(a.CONFUSION, b"\4\1\x52\x1f" + lv(bytes.fromhex("01 00 57")))
     lab.must_be_well_formed = TO_MSC
     msc.send_unitdata(confusion)
     call.a.send(confusion)
@@ -57,7 +57,7 @@ def test_confusion_is_logged_with_its_cause_and_not_answered(lab, msc):
 ], ids=["internal_handover_enquiry", "local_switching", "group_call", "unknown", "trace"])
 def test_what_needs_a_radio_is_declined_within_a_connection(lab, msc, kind, ies, answer):
     call = ScriptedCall(lab, msc).connect_speech()
-    lab.must_be_well_formed = f"{TO_MSC} and gsm_a.bssmap.msgtype != {CONFUSION}"
+    lab.must_be_well_formed = f"{TO_MSC} and gsm_a.bssmap.msgtype != {a.CONFUSION}"
     call.a.send(a.bssmap(kind, ies))
     assert not answer or call.a.next()[2:] == bytes.fromhex(answer)
     call.clear()

@@ -159,10 +159,10 @@ def test_an_msc_that_stops_answering_is_noticed(lab, msc):
 
 @pytest.mark.parametrize("are_long", [False, True])
 def test_requests_that_a_living_msc_ignores_end_no_other_call(lab, msc, are_long):
-    first = location_request() + b"\x7f" + lv(bytes(120)) if are_long else None
+    padding = b"\x7f" + lv(bytes(120)) if are_long else b""
     bystander = ScriptedCall(lab, msc, 9).connect_speech()
     lab.ganc.configure("timer cn X1 3")
-    ignored = [ScriptedCall(lab, msc, n, confirm=False, first=first) for n in (1, 2, 3)]
+    ignored = [ScriptedCall(lab, msc, n, confirm=False, first=location_request(n) + padding) for n in (1, 2, 3)]
     if not are_long:
         ScriptedCall(lab, msc, 4).clear()
     for call in ignored:
@@ -298,7 +298,7 @@ def test_the_mscs_amr_configuration_is_kept(lab, msc):
 
 
 @pytest.mark.parametrize("options, cause", [
-    ({"channel_type": bytes.fromhex("0b 03 01 08 11"), "codecs": "82"}, 0x44),
+    ({"channel_type": bytes.fromhex("0b 03 01 09 05"), "codecs": "81"}, 0x44),
     ({"codecs": "83 0008"}, 0x44),
     ({"channel_type": bytes.fromhex("0b 03 02 08 3a")}, 0x30),
     ({"gateway": None}, 0x45),
@@ -399,6 +399,7 @@ def test_nonsense_from_the_msc_is_counted(lab, msc):
     for data in b"\x01\x00\x09\x05", b"\x07\x07\x07", a.bssmap(a.COMMON_ID), a.bssmap(0x7e):
         call.a.send(data)
     msc.send_unitdata(a.bssmap(a.PAGING, b"\x1a\1\6"))
+    call.a.expect(a.CONFUSION)
     call.clear()
     assert (lab.ganc.counter("csr.0.a:malformed"), lab.ganc.counter("csr.0.a:unexpected")) == (4, 1)
 

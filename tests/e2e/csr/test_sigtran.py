@@ -71,7 +71,8 @@ def test_a_peer_that_uses_no_routing_context(lab, key):
 ])
 def test_a_transport_that_is_not_served_is_refused_by_name(lab, changes, name):
     result = check_config(lab.folder / "checked.cfg", config_with(*changes))
-    assert result.returncode and f"{name}" in result.stdout + result.stderr and "is not served" in result.stdout + result.stderr
+    said = result.stdout + result.stderr
+    assert result.returncode and name in said and "is not served" in said
 
 
 @pytest.mark.parametrize("what", ["reference", "protocol_class"])
@@ -209,7 +210,8 @@ def test_no_m3ua_message_ends_the_process(lab):
     for kind in 0x000, 0x001, 0x101, 0x201, 0x202, 0x204, 0x205, 0x206, 0x303, 0x403, 0x901, 0x902, 0x903, 0x904:
         for tag in tags:
             for value in b"", b"\1\2":
-                stp.send(kind, stp.context + m3ua.parameter(0x12, b"\0\0\0\7") * (tag != 0x12) + m3ua.parameter(tag, value))
+                affected = m3ua.parameter(0x12, b"\0\0\0\7") * (tag != 0x12)
+                stp.send(kind, stp.context + affected + m3ua.parameter(tag, value))
     stp.send(m3ua.DUNA + 1, m3ua.parameter(m3ua.AFFECTED_POINT_CODE, b"\xff\0\0\0"))
     wait_until(lambda: counter(lab, "m3ua:malformed") == 14 * len(tags) * 2, lambda: counter(lab, "m3ua:malformed"))
     ScriptedCall(lab, msc).clear()

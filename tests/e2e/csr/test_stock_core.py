@@ -16,7 +16,7 @@ def test_location_updating_with_authentication_and_ciphering(lab, ganc):
     assert lab.capture.values(TO_MSC, "gsm_a.bssmap.msgtype")[-4:] == ["0x57", "0x54", "0x55", "0x21"]
     first = lab.capture.fields(f"{TO_MSC} and gsm_a.bssmap.msgtype == 0x57", "e212.imsi",
                                "gsm_a.bssmap.cell_lac", "gsm_a.bssmap.cell_ci", "gsm_a.bssmap.speech_codec")
-    assert first == [("001010000000001", "0x0001", "0x0001", "3,9,0")]
+    assert first == [("001010000000001", "0x0001", "0x0001", "3,9,0,2")]
     # A5/3 is 2 on Up and 4 on A.
     assert lab.capture.fields("uma.urr.msg.type == 32", "gsm_a.rr.algorithm_identifier", "gsm_a.rr.SC") == [("2", "1")]
     cipher_complete = f"{TO_MSC} and gsm_a.bssmap.msgtype == 0x55"

@@ -10,7 +10,8 @@ EMERGENCY = l3.emergency_request(imsi_identity(imsi_of(3)))
 
 
 def request(cause, first):
-    return up.frame(up.CSR_REQUEST, {up.ESTABLISHMENT: cause}) + up.frame(up.UPLINK_TRANSFER, {up.L3: first, up.SAPI: 0})
+    request = up.frame(up.CSR_REQUEST, {up.ESTABLISHMENT: cause})
+    return request + up.frame(up.UPLINK_TRANSFER, {up.L3: first, up.SAPI: 0})
 
 
 def call_and_be_refused(lab, times):
@@ -80,7 +81,7 @@ def test_nor_that_of_uplink_data(lab):
             client = PacketClient(lab).activate()
             for _ in range(8):
                 client.unitdata(llc(3, bytes(994)))
-            wait_until(lambda: lab.ganc.counter("psr.0.ul:packets") + lab.ganc.counter("psr.0.ul:over_rate") == 8 * done,
+            wait_until(lambda: sum(lab.ganc.counter(f"psr.0.ul:{how}") for how in ("packets", "over_rate")) == 8 * done,
                        "the packets")
     assert lab.ganc.counter("psr.0.ul:packets") == 8 and sgsn.catch_up()
 
@@ -110,7 +111,8 @@ def test_a_flood_on_many_connections_does_not_go_before_speech(lab, msc):
     for flooder in flooders:
         flooder.expect(up.RELEASE)
     call.gateway.receive()
-    sent = lab.capture.fields(f"udp.dstport == {call.gateway.port} or (tcp.srcport == 14001 and tcp.len == 7)", "ip.proto")
+    sent = lab.capture.fields(f"udp.dstport == {call.gateway.port} or (tcp.srcport == 14001 and tcp.len == 7)",
+                              "ip.proto")
     assert [str(row) for row in sent[-31:]] == [str(sent[-31])] + [str(sent[-1])] * 30 and sent[-31] != sent[-1]
     call.clear()
 

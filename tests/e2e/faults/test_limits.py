@@ -95,10 +95,11 @@ def test_speech_of_a_handset(lab, msc):
 
 def test_formats_of_a_rab(lab):
     call = Call(lab, lab.start_scripted_iu("iucs"))
-    formats = [(244,), (39,)] * 8
-    call.iu.send(iu.assignment(iu.rab(1, iu.LOOPBACK, 4000, formats=formats + [(0,)])))
-    assert call.outcomes() == {iu.FAILED: {1: 19}}
-    call.assign(formats=formats).release()
+    call.assign(formats=[(244,), (39,)] * 32)
+    initialisation = call.gateway.receive()
+    # After the header and an octet for the subflows, each format has its RFCI and its size. The last has bit 8 set.
+    assert list(initialisation[5:5 + 2 * 63:2]) == [*range(62), 0x80 | 62]
+    call.release()
     lab.must_be_well_formed = "not rtp"
 
 

@@ -124,7 +124,7 @@ def test_more_than_256_wait_without_an_imsi(lab, msc):
 
 def test_requests_that_are_refused(lab, msc):
     ms = lab.registered()
-    cases = ({"n": 2}, 0x26), ({"permitted": 0x04}, 0x40), ({"codecs": "82"}, 0x44), ({"channel": b""}, 0x51)
+    cases = ({"n": 2}, 0x26), ({"permitted": 0x04}, 0x40), ({"codecs": "81"}, 0x44), ({"channel": b""}, 0x51)
     for options, cause in cases:
         call = Arrival(lab, msc, ms, None, **options)
         assert call.a.expect(FAILURE) == bytes([4, 1, cause])

@@ -49,7 +49,8 @@ class BothInterfaces:
     def received_sccp(self, message):
         called_at = {a.UDT: 2, a.XUDT: 3, a.CR: 5}.get(message[0])
         for node in self.nodes:
-            if message[called_at + message[called_at] + 4] == node.SSN if called_at else message[1:4] in node.connections:
+            if (message[called_at + message[called_at] + 4] == node.SSN if called_at else
+                    message[1:4] in node.connections):
                 return node.received_sccp(message)
 
 

@@ -28,7 +28,8 @@ class HostileHandset(Handset):
         tlli = chance.choice([TLLI, TLLI ^ 0x40000000])
         domain, first = chance.choice([(rrc.CS, circuit), (rrc.PS, packet)])
         frames = [
-            up.frame(up.CSR_REQUEST, {up.ESTABLISHMENT: 0}) + up.frame(up.UPLINK_TRANSFER, {up.L3: circuit, up.SAPI: 0}),
+            up.frame(up.CSR_REQUEST, {up.ESTABLISHMENT: 0})
+            + up.frame(up.UPLINK_TRANSFER, {up.L3: circuit, up.SAPI: 0}),
             up.frame(up.PAGING_RESPONSE, {up.CKSN: 0, up.CLASSMARK2: CLASSMARK2,
                                           up.IDENTITY: chance.choice(IDENTITIES[:3])}),
             up.frame(up.PSR_DATA, {up.QOS: 0, up.LLC: l3.gmm(packet)}, self.tlli),

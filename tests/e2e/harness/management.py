@@ -55,7 +55,7 @@ class Ctrl:
         return self.file.read(length - 1).decode("latin-1")
 
     def request(self, text):
-        self.socket.sendall(struct.pack(">HBB", len(text) + 1, 0xee, 0) + text.encode())
+        self.socket.sendall(struct.pack(">HBB", len(text.encode()) + 1, 0xee, 0) + text.encode())
         while (reply := self.read()).startswith("TRAP"):
             self.traps.append(reply.split(" ", 2)[2])
         kind, _, rest = reply.split(" ", 2)

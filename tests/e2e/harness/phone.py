@@ -11,7 +11,7 @@ from ike.sim import Sim
 from . import PATIENCE, bcd, imsi_identity, imsi_of, lai, lv, up
 from .inbox import Inbox
 from .sockets import port_of, udp_socket
-from .speech import AMR_BITS, rtp_packet
+from .speech import AMR_BITS, is_keep_alive, rtp_packet
 
 CC, MM, SMS, SS = 3, 5, 9, 11
 ALERTING, SETUP, CONNECT, CALL_CONFIRMED, CONNECT_ACK = 0x01, 0x05, 0x07, 0x08, 0x0f
@@ -67,9 +67,14 @@ class Rtp:
         self.socket.sendto(self.packet(payload, payload_type), self.remote)
 
     def receive(self):
-        packet, source = self.socket.recvfrom(2048)
-        assert source[:2] == self.remote and packet[1] & 0x7f == self.payload_type
-        return packet[12:]
+        """What only keeps the channel alive is skipped."""
+        deadline = time.monotonic() + self.socket.gettimeout()
+        while time.monotonic() < deadline:
+            packet, source = self.socket.recvfrom(2048)
+            assert source[:2] == self.remote and packet[1] & 0x7f == self.payload_type
+            if not is_keep_alive(packet[12:]):
+                return packet[12:]
+        raise TimeoutError
 
     def aim(self, activate_channel):
         address = activate_channel[up.GANC_IP]

@@ -3,7 +3,7 @@
 import socket
 import struct
 
-from . import bcd, iu_phone as rrc, lv, up
+from . import bcd, iu_phone as rrc, up
 from .scripted_msc import ScriptedMsc
 from .speech import bits_of, octets_of
 

@@ -15,6 +15,7 @@ ASSIGNMENT_REQUEST, ASSIGNMENT_COMPLETE, ASSIGNMENT_FAILURE = 0x01, 0x02, 0x03
 CLEAR_COMMAND, CLEAR_COMPLETE, CLEAR_REQUEST, COMMON_ID, RESET, RESET_ACK = 0x20, 0x21, 0x22, 0x2f, 0x30, 0x31
 PAGING, CIPHER_COMMAND, CLASSMARK_UPDATE, CIPHER_COMPLETE = 0x52, 0x53, 0x54, 0x55
 COMPLETE_LAYER3, CLASSMARK_REQUEST, CIPHER_REJECT = 0x57, 0x58, 0x59
+CONFUSION = 0x26
 
 
 def bssmap(kind, ies=b""):
@@ -42,7 +43,8 @@ def unitdata(called, calling, data):
 def extended_unitdata(called, calling, data, segment=b""):
     """`segment` is the value of the segmentation parameter."""
     pointers = [4, 3 + len(called), 2 + len(called + calling), (2 + len(called + calling + data)) * bool(segment)]
-    return bytes([XUDT, 1, 15, *pointers]) + called + calling + lv(data) + (b"\x10" + lv(segment) + b"\0") * bool(segment)
+    options = b"\x10" + lv(segment) + b"\0" if segment else b""
+    return bytes([XUDT, 1, 15, *pointers]) + called + calling + lv(data) + options
 
 
 def unitdata_segments(called, calling, data, size=200, reference=1):

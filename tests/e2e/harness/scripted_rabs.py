@@ -53,13 +53,13 @@ class Call(IuConnection):
         self.handset.receive()
         return initialisation
 
-    def check_speech(self, rfcis=RFCI_OF_TYPE):
+    def check_speech(self, rfcis=RFCI_OF_TYPE, request=15):
         for payload in amr_payloads(30, 1, list(rfcis)):
             self.handset.send(payload)
             expected = frame(self.handset.sequence % 16, rfcis[payload[1] >> 3], payload[2:])
             assert self.next_frame() == expected
             self.gateway.send(expected)
-            assert self.handset.receive() == payload
+            assert self.handset.receive() == bytes([request << 4]) + payload[1:]
 
 
 def rab(number, address=RAW, rate=64000):

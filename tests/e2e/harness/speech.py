@@ -6,6 +6,7 @@ import math
 import operator
 import struct
 import subprocess
+import time
 
 from . import up
 
@@ -122,13 +123,20 @@ def send(end, payload, sequence, timestamp, ssrc=7):
     end.socket.sendto(rtp_packet(end.payload_type, sequence, timestamp, payload, ssrc), end.remote)
 
 
+def is_keep_alive(payload):
+    """An AMR frame without data, or a data frame of an idle circuit"""
+    return len(payload) <= 2 or set(payload) == {0xff} and len(payload) < 80
+
+
 def receive(end):
     """The sequence number, the timestamp and the payload. What only keeps the channel alive is skipped."""
-    while True:
+    deadline = time.monotonic() + end.socket.gettimeout()
+    while time.monotonic() < deadline:
         packet = end.socket.recv(2048)
         assert packet[1] & 0x7f == end.payload_type
-        if len(packet) > 14:
+        if not is_keep_alive(packet[12:]):
             return *struct.unpack(">HI", packet[2:8]), packet[12:]
+    raise TimeoutError
 
 
 def steps(numbers, modulus=2**32):

@@ -2,7 +2,7 @@
 import pytest
 
 from harness import imsi_identity, imsi_of, iu_phone as rrc, lai, lv, scripted_iu as iu, scripted_msc as a, up
-from harness import wait_until
+from harness import scripted_handover as ho, wait_until
 from harness.capture import TO_MSC
 from harness.phone import CLASSMARK2, CONNECT, SPEECH, check_speech_both_ways
 from harness.scripted_call import ScriptedCall, assignment
@@ -80,7 +80,13 @@ def test_preference_and_policy_of_a_cell(lab, tables):
     msc = lab.start_scripted_msc(tables + "ganc\n cell remote\n  ci 2\n  emergency-prefers-gan\n  covers macro none")
     handsets = [lab.registered(1), lab.registered(2, more=COVERED | LISTED), lab.registered(3, more=COVERED)]
     assert lab.capture.values("uma.urr.msg.type == 17", "uma.urr.ECMP") == ["1", "0", "0"]
+    lab.ganc.configure("cell lab", "emergency-prefers-gan")
+    for ms in handsets[1:]:
+        ms.expect(up.UPDATE_DOWNLINK)
     for accepted, policy in enumerate(["refuse-all", "refuse-if-covered", "refuse-if-unlocated-and-covered", "accept"]):
+        if accepted == 2:
+            # The third has had its one refusal, so another subscriber takes its place.
+            handsets[2] = lab.registered(5, more=COVERED)
         lab.ganc.configure("cell lab", f"emergency-calls {policy}", "exit", "cell remote", f"emergency-calls {policy}")
         for index, ms in enumerate(handsets):
             ms.send(up.CSR_REQUEST, {up.ESTABLISHMENT: EMERGENCY_CAUSE})
@@ -220,3 +226,49 @@ def test_limits_and_policy_on_iu(lab):
     surplus.send(rrc.UPLINK, {up.L3: EMERGENCY_SETUP})
     assert surplus.expect_given_up() == 113
     wait_until(lambda: lab.ganc.log().count("emergency call refused") == 2, "both refusals in the log")
+
+
+@pytest.mark.parametrize("policy", ["refuse-if-covered", "refuse-if-unlocated-and-covered"])
+def test_a_caller_without_another_way_is_not_refused(lab, msc, policy):
+    """TS 43.318 8.21.2.1.2: a handset never reports that it has lost its macro network."""
+    def answer_to(ms):
+        ms.send(up.CSR_REQUEST, {up.ESTABLISHMENT: EMERGENCY_CAUSE})
+        return ms.inbox.take().kind
+
+    lab.ganc.configure("cell lab", "no emergency-prefers-gan", f"emergency-calls {policy}")
+    first = lab.registered(1, more=COVERED)
+    assert answer_to(first) == up.CSR_ACCEPT
+    first.close()
+    lab.ganc.configure("cell lab", "emergency-prefers-gan")
+    assert answer_to(lab.registered(2, more=COVERED)) == up.CSR_REJECT
+    again = lab.registered(2, more=COVERED)
+    assert answer_to(again) == up.CSR_ACCEPT
+    again.close()
+
+
+def test_a_street_address_is_shown_with_the_position(lab, msc):
+    """TS 44.318 11.2.42"""
+    address = b"\2DE" + b"\3" + lv(b"Sampletown") + b"\x22" + lv(b"Example Road") + b"\x13" + lv(b"12")
+    call = emergency_call(lab, msc, 1, more={up.AP_LOCATION: address})
+    lab.ganc.wait_for_log("Example Road")
+    for command in f"show ms imsi {imsi_of(1)}", "show emergency-calls":
+        assert "Example Road" in lab.ganc.vty.run(command)
+    call.clear()
+
+
+def test_a_priority_level_marks_an_emergency_call_that_is_handed_in(lab, msc):
+    lab.ganc.vty.configure("handover", "emergency-priority-levels 2")
+    for n, level in (1, 3), (2, 2):
+        ms, handset = lab.registered(n), lab.rtp()
+        target = msc.connect(ho.request(lab.rtp().port, n, serving=bytes([0x06, 1, level << 2, 0x2c, 4])))
+        acknowledgement = target.expect(ho.REQUEST_ACK)
+        ms.send(ho.UP_ACCESS, {up.L3: acknowledgement[2:2 + acknowledgement[1]]})
+        ms.expect(up.ACTIVATE_CHANNEL)
+        ms.send(up.ACTIVATE_ACK, handset.acknowledgement())
+        ms.expect(up.ACTIVATE_COMPLETE)
+        ms.send(ho.UP_COMPLETE)
+        target.expect(ho.DETECT)
+        target.expect(ho.COMPLETE)
+        assert ("In an emergency call" in lab.ganc.vty.run(f"show ms imsi {imsi_of(n)}")) == (level == 2)
+        target.clear()
+        ms.close()

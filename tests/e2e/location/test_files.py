@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: AGPL-3.0-or-later
 """osmo-gan-table, which reads a file as the daemon does."""
 import re
+from pathlib import Path
 
 import pytest
 
 from harness.checks import check_config, check_table
 
+SAMPLES = Path(__file__).parent / "tables"
 SAMPLE = """mac,latitude,longitude,radius,site
 02:00:5e:00:53:01,52.5163,13.3777,25,Café
 02:00:5e:00:53:0a,-33.45,-70.66,,Ñuñoa
@@ -90,3 +92,30 @@ def test_checking_the_configuration_checks_its_tables(tmp_path):
     assert result.returncode == 1 and f"{tmp_path}/my sites.csv: No such file" in result.stderr
     (tmp_path / "my sites.csv").write_text(SAMPLE)
     assert check_config(tmp_path / "ganc.cfg").returncode == 0
+
+
+def understood(tmp_path, kind, text):
+    result = check_table(tmp_path, kind, text)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.splitlines()[1:]
+
+
+@pytest.mark.parametrize("sample", ["geolite-km", "geolite-unlocated-row"])
+def test_geolite(tmp_path, sample):
+    text = (SAMPLES / f"{sample}.csv").read_text()
+    assert understood(tmp_path, "addresses", text) == ["192.0.2.0,192.0.2.255,52.520000,13.405000,200000"]
+    own = "network,latitude,longitude,accuracy_radius\n192.0.2.0/24,52.52,13.405,200\n"
+    assert understood(tmp_path, "addresses", own)[0].endswith(",200")
+
+
+@pytest.mark.parametrize("first_line", [0, 1], ids=["header", "no_header"])
+def test_opencellid(tmp_path, first_line):
+    text = "".join((SAMPLES / "opencellid.csv").read_text().splitlines(True)[first_line:])
+    assert sorted(understood(tmp_path, "macro-cells", text)) == [
+        "001,01,,40,,48.100000,11.500000,700", "001,01,23,,5,52.500000,13.400000,900",
+        "001,01,23,,86355,52.600000,13.500000,50671"]
+
+
+def test_wigle(tmp_path):
+    text = (SAMPLES / "wigle.csv").read_text()
+    assert understood(tmp_path, "access-points", text) == ["02:00:5e:00:53:01,52.516300,13.377700,100"]

@@ -91,7 +91,7 @@ def test_location_reporting(lab, tables):
 
 
 def test_relay_to_an_smlc(lab, tables):
-    msc, smlc = start(lab, a.ScriptedMsc(), "msc", "smlc 0\n" + tables)
+    msc, smlc = start(lab, a.ScriptedMsc(), "msc", "smlc 0\n" + tables + " ask-smlc trust-always\n")
     call = ScriptedCall(lab, msc, more=LISTED | up.macro_cell(lai("262-42", 23), 5))
 
     def relayed():
@@ -161,4 +161,16 @@ def test_we_answer_ourselves_while_the_smlc_is_down(lab, tables):
     call.a.send(WHERE)
     assert call.a.expect(RESPONSE) == estimate(CIRCLE)
     assert lab.ganc.counter("lcs.0.smlc:failed") == 1
+    call.clear()
+
+
+def test_the_better_position_wins(lab, tables):
+    msc, smlc = start(lab, a.ScriptedMsc(), "msc", "smlc 0\n" + tables)
+    call = ScriptedCall(lab, msc, more=LISTED)
+    wide = CIRCLE[:-1] + bytes([85])
+    for setting, answer in ("no ask-smlc trust-always", CIRCLE), ("ask-smlc trust-always", wide):
+        lab.ganc.vty.configure("location", setting)
+        call.a.send(WHERE)
+        smlc.accept().send(a.bssmap(RESPONSE, estimate(wide)))
+        assert call.a.expect(RESPONSE) == estimate(answer)
     call.clear()

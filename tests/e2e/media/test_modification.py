@@ -42,13 +42,23 @@ def test_change_of_codec_and_back(lab, msc):
     call.clear()
 
 
-def test_the_call_goes_on_when_a_change_fails(lab, msc):
+def test_a_handset_that_will_not_change_to_amr_wb_is_transcoded(lab, msc):
     call = ScriptedCall(lab, msc).connect_speech()
     call.a.send(assignment(lab.rtp(), **WIDEBAND))
     call.ms.expect(up.MODE_MODIFY)
     call.ms.send(up.MODE_MODIFY_ACK, {up.CHANNEL_MODE: 0x41})
+    assert call.a.expect(a.ASSIGNMENT_COMPLETE).endswith(bytes.fromhex("7e 02 8901"))
+    assert "converted" in lab.ganc.vty.run("show calls")
+    call.clear()
+
+
+def test_the_call_goes_on_when_a_change_fails(lab, msc):
+    call = ScriptedCall(lab, msc).connect_speech()
+    call.a.send(assignment(lab.rtp(), **data_channel(0x10)))
+    call.ms.expect(up.MODE_MODIFY)
+    call.ms.send(up.MODE_MODIFY_ACK, {up.CHANNEL_MODE: 0x41})
     assert call.a.expect(a.ASSIGNMENT_FAILURE)[:5] == bytes.fromhex("04 01 0a 15 09")
-    call.a.send(assignment(lab.rtp(), codecs="82"))
+    call.a.send(assignment(lab.rtp(), codecs="81"))
     assert call.a.expect(a.ASSIGNMENT_FAILURE)[:3] == bytes.fromhex("04 01 44")
     lab.ganc.configure("timer csr T10 1")
     call.a.send(assignment(lab.rtp(), **data_channel(0x10)))

@@ -35,10 +35,11 @@ def test_rtcp_both_ways(lab, msc):
             call.gateway.send(FRAME)
             if number % 10 != 5:
                 speech.send(call.handset, FRAME, 65500 + number, 160 * number, 0xabc)
-    report = next_report(lambda report: report[1] == SENDER_REPORT and int.from_bytes(report[20:24], "big") >= 100)
+    report = next_report(lambda report: report[1] == SENDER_REPORT and int.from_bytes(report[24:28], "big") >= 3300)
     names = "senderssrc", "sender.packetcount", "sender.octetcount", "ssrc.cum_nr", "ssrc.ext_high", "sdes.text"
     reports = lab.capture.fields(f"rtcp.pt == {SENDER_REPORT}", *(f"rtcp.{name}" for name in names))
-    assert reports[-1] == ("0x00000007", "100", "3300", "10", "65599", "127.0.0.1")
+    keep_alives = int(reports[-1][1]) - 100
+    assert reports[-1][:1] + reports[-1][2:] == ("0x00000007", str(3300 + 2 * keep_alives), "10", "65599", "127.0.0.1")
     assert report[28:32] == b"\0\0\x0a\xbc"
 
     # As if that report had been sent a second earlier, and we had held it for a quarter of that.

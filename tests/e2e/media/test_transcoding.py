@@ -89,12 +89,13 @@ def test_wideband_end_to_end(lab, msc):
 
 
 @pytest.mark.parametrize("settings, versions, codecs, supported, chosen", [
-    ([], "81 21", "80 83ff57", "c3ff57 c901 c0", "830200"),
-    ([], "a1 42", "830008 8901", "c3ff57 c901 c0", "8901"),
-    ([], "01", "c0", "c3ff57 c901 c0", "80"),
-    (["no core codec gsm-fr"], "01", "c0", "c3ff57 c901", "40"),
-    (["no core codec amr-wb", "no core codec g711"], "c2 21", "8901 838000", "83ff57 80", "838000"),
-    (["transcoder max-calls 0"], "21", "83ff57", "83ff57 8901", "830200")])
+    ([], "81 21", "80 83ff57", "c3ff57 c901 c0 82", "830200"),
+    ([], "a1 42", "830008 8901", "c3ff57 c901 c0 82", "8901"),
+    ([], "01", "c0", "c3ff57 c901 c0 82", "80"),
+    (["no core codec gsm-fr"], "01", "c0", "c3ff57 c901 82", "40"),
+    (["no core codec amr-wb", "no core codec g711", "no core codec gsm-efr"],
+     "c2 21", "8901 838000", "83ff57 80", "838000"),
+    (["transcoder max-calls 0"], "21", "83ff57", "83ff57 8901 82", "830200")])
 def test_negotiation(lab, msc, settings, versions, codecs, supported, chosen):
     lab.ganc.vty.configure("media", *settings)
     call = ScriptedCall(lab, msc).connect_speech(channel_type=channel_type(versions), codecs=codecs)

@@ -114,7 +114,8 @@ def test_news_and_questions_about_subsystems(lab, msc):
     assert lab.ganc.counter("msc.0.link:lost") == 1
 
 
-@pytest.mark.parametrize("commands", [["no asp {}"], ["no as {}"], ["as {} m3ua", "no asp {}"], ["no as {}", "no asp {}"]],
+@pytest.mark.parametrize("commands", [["no asp {}"], ["no as {}"], ["as {} m3ua", "no asp {}"],
+                                      ["no as {}", "no asp {}"]],
                          ids=["asp", "as", "asp_from_as", "both"])
 def test_removing_the_stp_in_use_leaves_the_link_up(lab, commands):
     lab.start_core()

@@ -254,6 +254,7 @@ def test_a_release_overtakes_the_suspension(lab):
 def test_gprs_stays_suspended_when_the_call_is_handed_over(lab, stays_registered):
     sgsn, call, client, _ = suspended_call(lab)
     lab.ganc.wait_for_counter("psr.0.suspend:done", 1)
+    call.connect_speech()
     report(call)
     call.a.expect(REQUIRED)
     call.a.send(handover_command())

@@ -104,9 +104,10 @@ def test_a_thousand_cells_come_up_and_stay_up_with_loss(lab):
     lab.start_core(packet_data=True)
     path = lab.keep(LossyPath(lab, 0.05, seed=17))
     cells = "".join(f" cell c{n}\n  lac 1\n  ci {n}\n  gprs\n" for n in range(2, 1001))
-    sgsn = lab_config(start="sgsn 0", before="iucs 0") + " gb remote 127.0.0.1 23005\n"
+    sgsn = lab_config(start="sgsn 0", before="iucs 0") + " gb dialect static-reset\n gb remote 127.0.0.1 23005\n"
     lab.start_ganc("ganc\n timer gb X1 3\n timer gb T2 500\n cell c1\n  gprs\n" + cells + sgsn).wait_for_links()
     wait_for_cells(lab, 1000)
     lost = path.lost
+    assert lost > 100
     wait_until(lambda: path.lost > lost + 200, "two rounds of flow control")
     assert lab.ganc.counter("gb.0.link:lost") == 0 and lab.ganc.vty.run("show bvcs").count("UNBLOCKED") == 1000

@@ -10,6 +10,8 @@ from harness import imsi_of, lai, up, wait_until
 from harness.capture import UP
 from harness.iu_phone import IU_ONLY
 
+RELEASE_8 = {up.RELEASE_INDICATOR: 3}
+
 
 def test_discovery_names_this_ganc(lab):
     lab.standalone()
@@ -64,7 +66,7 @@ def test_every_field_of_the_accept_is_a_setting(lab):
          description arfcn 871 bsic 63
          service-zone icon 128 name Café Zone
     """)
-    assert lab.registered(more=up.AS_DEFAULT).accept.ies == {
+    assert lab.registered(more=up.AS_DEFAULT | RELEASE_8).accept.ies == {
         up.CELL: b"\2\1", up.LAI: bytes.fromhex("136020 1234"), up.CONTROL: bytes.fromhex("2a c8 07 3a 8401"),
         up.TU3910: b"\1\x2c", up.TU3906: b"\0\x4d", up.BAND: b"\6", up.TU3920: b"\0\x0f",
         up.CELL_DESCRIPTION: b"\xff\x67", up.TU4001: b"\0\x29", up.TU4003: b"\0\x2b", up.TU4004: b"\x2c",
@@ -76,7 +78,7 @@ def test_every_field_of_the_accept_is_a_setting(lab):
 
 def test_handover_reporting_has_a_tag_of_two_octets(lab):
     lab.standalone("cell main\n forbid-utran-reports")
-    assert lab.registered().accept[up.HANDOVER_REPORTING] == b"\2"
+    assert lab.registered(more=RELEASE_8).accept[up.HANDOVER_REPORTING] == b"\2"
     lab.must_be_well_formed = "not uma.urr.msg.type == 17"
 
 

@@ -72,7 +72,7 @@ def test_the_core_initialises_with_its_own_rfcis(lab, call):
     assert call.next_frame() == control(ACK, INITIALISATION, number=1)
     call.gateway.send(control(PROCEDURE, INITIALISATION, bytes.fromhex("06 bf2a3500 0001 00"), 2))
     assert call.next_frame() == control(ACK, INITIALISATION, number=2)
-    call.check_speech({7: 9, 8: 10, 0: 63})
+    call.check_speech({7: 9, 8: 10, 0: 63}, request=7)
     call.gateway.send(control(PROCEDURE, INITIALISATION, bytes.fromhex("06 812a3500 0004 00"), 3))
     assert call.next_frame() == control(NACK, INITIALISATION, bytes([49 << 2]), 3)
     call.release()

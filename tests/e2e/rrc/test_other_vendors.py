@@ -76,7 +76,8 @@ def test_a_modification_without_new_formats_leaves_iuup_alone(call, change):
     """8.2.2"""
     call.assign().initialise()
     item = {"nas sync": b"\0\1\0\x35\0\3\x40\x02\xc0\x40\1\0", "nothing": iu.rab(1),
-            "same parameters": iu.rab(1, formats=FORMATS), "same address": iu.rab(1, LOOPBACK, call.gateway.port)}[change]
+            "same parameters": iu.rab(1, formats=FORMATS),
+            "same address": iu.rab(1, LOOPBACK, call.gateway.port)}[change]
     call.iu.send(iu.assignment(item))
     if change in ("nas sync", "same parameters"):
         acknowledge(call.ms, call.expect(rrc.MODIFY), {rrc.RAB_ID: 1, rrc.CAUSE: rrc.SUCCESS})
@@ -164,7 +165,8 @@ def test_data_volumes_are_reported_where_the_core_asks(session):
     session.send(rrc.DEACTIVATE_COMPLETE)
     session.expect_iu(iu.RAB_ASSIGNMENT, iu.OUTCOME)
     session.release()
-    assert session.lab.capture.fields(f"{TO_MSC} and ranap.dl_UnsuccessfullyTransmittedDataVolume == 0", "ranap.procedureCode",
+    no_volume = f"{TO_MSC} and ranap.dl_UnsuccessfullyTransmittedDataVolume == 0"
+    assert session.lab.capture.fields(no_volume, "ranap.procedureCode",
                                       "ranap.rAB_ID") == [("7", "05,09"), ("0", "05"), ("1", "06")]
 
 

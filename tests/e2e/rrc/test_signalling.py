@@ -186,7 +186,7 @@ def test_errors_are_indicated_unless_they_may_be_ignored(lab, iucs):
         conn.iu.send(data)
     assert [iu.cause_of(conn.expect_iu(iu.ERROR_INDICATION)) for _ in range(3)] == [100, 97, 100]
     iucs.send_unitdata(iu.pdu(iu.PAGING, {}))
-    assert list(iucs.expect_unitdata(iu.ERROR_INDICATION)) == [iu.CAUSE, iu.DOMAIN, 86]
+    assert list(iucs.expect_unitdata(iu.ERROR_INDICATION)) == [iu.CAUSE, 9, iu.DOMAIN, 86]
     conn.release()
     names = "unexpected", "malformed", "error_indication"
     assert [lab.ganc.counter(f"rrc.0.iu:{name}") for name in names] == [2, 3, 1]

@@ -10,6 +10,7 @@ from harness.gateway import AAA_SECRET, GANC_SECRET, radius_client, start_aaa
 from harness.phone import amr_payloads, check_speech_both_ways
 from harness.radius import DELAY_TIME, EVENT_TIMESTAMP, INTERIM, NAS_IP, SESSION_TIME, START, STOP
 from harness.scripted_call import ScriptedCall
+from harness.speech import is_keep_alive
 
 X, Y = "127.46.0.1", "127.46.0.2"
 A, B = imsi_of(1), imsi_of(2)
@@ -153,7 +154,8 @@ def call_while_cut_off(lab):
 def check_only_the_other_call_goes_on(ended, other):
     ended.gateway.send(SPEECH)
     check_speech_both_ways(other.handset, other.gateway, 2)
-    assert not select.select([ended.handset.socket], [], [], 0)[0]
+    while select.select([ended.handset.socket], [], [], 0)[0]:
+        assert is_keep_alive(ended.handset.socket.recv(2048)[12:])
     ended.a.clear(past_others=True)
     other.clear()
 

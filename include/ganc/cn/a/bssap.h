@@ -30,6 +30,7 @@ struct bssmap_assignment {
 	struct bssmap_channel_type channel_type;
 	struct osmo_sockaddr rtp; /* none if the MSC gave none */
 	struct gsm0808_speech_codec_list codecs;
+	struct gsm0808_speech_codec used; /* by a call that is handed in; without `fi` or `pi` if that is not known */
 	bool has_call_id;
 	uint32_t call_id;
 };
@@ -48,6 +49,7 @@ struct bssmap_handover_request {
 	struct bssmap_assignment channel;
 	struct bssmap_cipher_command cipher;
 	struct osmo_gsm48_classmark classmark;
+	uint8_t priority_level; /* 0 if it is not given */
 	int serving_a5; /* negative if it is not given */
 	char imsi[GSM23003_IMSI_MAX_DIGITS + 1]; /* may be empty */
 };

@@ -99,6 +99,7 @@ struct ranap_rab_parameters {
 	uint8_t traffic_class;
 	uint8_t asymmetry;
 	uint8_t handling_priority;
+	uint8_t priority_level; /* of allocation and retention; 0 if it is not given */
 	bool ordered_delivery;
 	bool speech;
 	uint32_t max_downlink_bps;

@@ -9,6 +9,8 @@ enum rc_target_order { RC_SAME_TECHNOLOGY_FIRST, RC_GERAN_FIRST, RC_UTRAN_FIRST 
 struct rc_handover_config {
 	bool to_gan;
 	bool from_gan;
+	bool without_traffic_channel;
+	uint16_t emergency_priorities; /* a bit for each level */
 	bool allows_unlisted;
 	enum rc_target_order order;
 	uint8_t min_rxlev;
@@ -57,3 +59,9 @@ enum rc_handover_event {
 void rc_handover_note(enum gan_mode mode, enum rc_handover_event event, const char *imsi, const char *why);
 
 void rc_handover_init(void);
+
+/* By the priority level that the core gives a call which it hands to us; 0 stands for none. */
+static inline bool rc_handover_is_emergency(unsigned int priority_level)
+{
+	return rc_handover_config.emergency_priorities >> priority_level & 1;
+}

@@ -89,6 +89,18 @@ static bool decode_assignment(struct bssmap_assignment *assignment, const struct
 	return true;
 }
 
+/* 3.2.2.104, or else the speech version of 3.2.2.51 */
+static void decode_used_codec(struct gsm0808_speech_codec *used, const struct tlv_parsed *ies)
+{
+	const struct tlv_p_entry *codec = TLVP_GET(ies, GSM0808_IE_SPEECH_CODEC);
+	const uint8_t *version = TLVP_VAL_MINLEN(ies, GSM0808_IE_SPEECH_VERSION, 1);
+
+	if (codec && gsm0808_dec_speech_codec(used, codec->val, codec->len) > 0)
+		return;
+	if (!version || gsm0808_speech_codec_from_chan_type(used, *version & ~EXTENSION_BIT))
+		*used = (struct gsm0808_speech_codec){ 0 };
+}
+
 static bool decode_handover_request(struct bssmap_handover_request *request, const struct tlv_parsed *ies)
 {
 	const struct tlv_p_entry *classmark2 = TLVP_GET(ies, GSM0808_IE_CLASSMARK_INFORMATION_T2);
@@ -103,6 +115,8 @@ static bool decode_handover_request(struct bssmap_handover_request *request, con
 		classmark->classmark3_len = OSMO_MIN(classmark3->len, sizeof(classmark->classmark3));
 		memcpy(classmark->classmark3, classmark3->val, classmark->classmark3_len);
 	}
+	decode_used_codec(&request->channel.used, ies);
+	request->priority_level = tlvp_val8(ies, GSM0808_IE_PRIORITY, 0) >> 2 & 0xf;
 	request->serving_a5 = tlvp_val8(ies, GSM0808_IE_CHOSEN_ENCR_ALG, 0) - GSM0808_ALG_ID_A5_0;
 	return (!TLVP_PRESENT(ies, GSM0808_IE_IMSI) || decode_imsi(request->imsi, ies)) &&
 	       decode_assignment(&request->channel, ies) && decode_cipher_command(&request->cipher, ies);

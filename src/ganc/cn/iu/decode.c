@@ -220,6 +220,8 @@ static void take_parameters(struct ranap_rab_parameters *parameters, const RANAP
 	parameters->asymmetry = given->rAB_AsymmetryIndicator & 3;
 	parameters->handling_priority = given->trafficHandlingPriority ? *given->trafficHandlingPriority & 0xf :
 									 NO_PRIORITY;
+	if (given->allocationOrRetentionPriority)
+		parameters->priority_level = given->allocationOrRetentionPriority->priorityLevel & 0xf;
 	parameters->ordered_delivery = given->deliveryOrder == RANAP_DeliveryOrder_delivery_order_requested;
 	parameters->speech = given->sourceStatisticsDescriptor &&
 			     *given->sourceStatisticsDescriptor == RANAP_SourceStatisticsDescriptor_speech;

@@ -6,6 +6,9 @@
 #include <ganc/io/hash.h>
 #include <ganc/rc/handover/target.h>
 
+/* An early handset gives no levels, and names only cells that it finds good enough. */
+#define UNKNOWN_LEVEL UINT8_MAX
+
 LLIST_HEAD(rc_target_rules);
 static DEFINE_HASHTABLE(rules_by_area, 12);
 
@@ -116,14 +119,15 @@ struct rc_targets rc_handover_targets(const struct rc_ms *ms, const struct gan_h
 
 	for (int i = 0; i < geran_count && targets.geran_count < RC_MAX_TARGETS; i++) {
 		const struct osmo_cell_global_id *cell = &candidates->geran_cells.entry[i];
-		uint8_t rxlev = i < candidates->geran_levels.count ? candidates->geran_levels.entry[i] : 0;
+		uint8_t rxlev = i < candidates->geran_levels.count ? candidates->geran_levels.entry[i] : UNKNOWN_LEVEL;
 
 		if (rxlev >= config->min_rxlev && allows(&cell->lai, cell->cell_identity, false))
 			targets.geran[targets.geran_count++] = *cell;
 	}
 	for (int i = 0; i < utran_count && targets.utran_count < RC_MAX_TARGETS; i++) {
 		const struct gan_utran_cell *cell = &candidates->utran_cells.entry[i];
-		uint8_t rscp = i < candidates->utran_levels.count ? candidates->utran_levels.entry[i].rscp : 0;
+		uint8_t rscp = i < candidates->utran_levels.count ? candidates->utran_levels.entry[i].rscp :
+								    UNKNOWN_LEVEL;
 
 		if (rscp >= config->min_rscp && allows(&cell->lai, cell->cell_identity, true))
 			targets.utran[targets.utran_count++] = *cell;

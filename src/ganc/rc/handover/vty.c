@@ -25,6 +25,8 @@ static const struct value_string decisions[] = { { false, "deny" }, { true, "all
 static const struct app_setting settings[] = {
 	HANDOVER_SETTING(to_gan, "to-gan", "Take over from the macro network"),
 	HANDOVER_SETTING(from_gan, "from-gan", "Hand over to the macro network"),
+	HANDOVER_SETTING(without_traffic_channel, "without-traffic-channel",
+			 "On A, also hand over a connection that has no call; that crashes osmo-msc 1.9"),
 	HANDOVER_SETTING(order, "prefer", "Where to go when a handset reports both technologies", 0,
 			 "GERAN from A/Gb mode, and UTRAN from Iu mode\nGERAN\nUTRAN", RC_SAME_TECHNOLOGY_FIRST,
 			 RC_UTRAN_FIRST, orders),
@@ -97,6 +99,38 @@ static int forget(struct vty *vty, const struct rc_criterion *criterion)
 	return CMD_SUCCESS;
 }
 
+#define PRIORITY_HELP "The priority levels by which the core marks an emergency call that it hands to us\n"
+#define LOWEST_PRIORITY 14
+
+DEFUN_NOW(emergency_priorities, emergency_priorities_cmd, "emergency-priority-levels .LEVELS",
+	  PRIORITY_HELP "Each from 1, the highest, to 14\n")
+{
+	uint16_t levels = 0;
+
+	for (int i = 0, level; i < argc; i++) {
+		if (osmo_str_to_int(&level, argv[i], 10, 1, LOWEST_PRIORITY))
+			return vty_refuse(vty, "A priority level is a number from 1 to %d", LOWEST_PRIORITY);
+		levels |= 1 << level;
+	}
+	rc_handover_config.emergency_priorities = levels;
+	return CMD_SUCCESS;
+}
+
+ALIAS_ATTR(emergency_priorities, no_emergency_priorities_cmd, "no emergency-priority-levels", NO_STR PRIORITY_HELP,
+	   CMD_ATTR_IMMEDIATE)
+
+static void write_emergency_priorities(struct vty *vty)
+{
+	if (!rc_handover_config.emergency_priorities)
+		return;
+	vty_out(vty, " emergency-priority-levels");
+	for (unsigned int level = 1; level <= LOWEST_PRIORITY; level++) {
+		if (rc_handover_is_emergency(level))
+			vty_out(vty, " %u", level);
+	}
+	vty_out(vty, "%s", VTY_NEWLINE);
+}
+
 static int write_config(struct vty *vty)
 {
 	const struct rc_routing_area *area;
@@ -104,6 +138,7 @@ static int write_config(struct vty *vty)
 
 	vty_line(vty, "handover");
 	app_settings_write(vty, " ", settings, &rc_handover_config);
+	write_emergency_priorities(vty);
 	llist_for_each_entry(rule, &rc_target_rules, entry)
 		vty_line(vty, " target %s macro %s", get_value_string(decisions, rule->allows), rule->area.text);
 	llist_for_each_entry(area, &rc_routing_areas, entry)
@@ -123,6 +158,8 @@ void rc_vty_handover_init(void)
 
 	install_element(CONFIG_NODE, &handover_cmd);
 	install_node(&node, write_config);
+	install_element(HANDOVER_NODE, &emergency_priorities_cmd);
+	install_element(HANDOVER_NODE, &no_emergency_priorities_cmd);
 	install_element(HANDOVER_NODE, &routing_area_cmd);
 	install_element(HANDOVER_NODE, &no_routing_area_cmd);
 	app_settings_install(HANDOVER_NODE, settings, &rc_handover_config);
