@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
 /* Both forms of AMR, and IuUP, against libosmo-netif's converters. Those take one frame of narrowband AMR. */
 #include <osmocom/core/application.h>
+#include <osmocom/core/talloc.h>
 
 #include <ganc/io/log.h>
 
@@ -99,7 +100,7 @@ int main(void)
 	struct media_iuup iuup = { .call = &call, .state = IUUP_READY, .has_payload_crc = true };
 
 	osmo_init_logging2(NULL, &io_log_info);
-	media_init(NULL);
+	media_init(OTC_GLOBAL);
 	memset(iuup.type_of_rfci, IUUP_NO_TYPE, sizeof(iuup.type_of_rfci));
 	for (uint8_t type = 0; type <= AMR_FT_SID; type++) {
 		iuup.type_of_rfci[type] = type;

@@ -87,6 +87,11 @@ def test_an_inactivity_test_that_does_not_match_ends_only_that_connection(lab, m
     other.clear()
 
 
+def test_a_connection_to_sccp_management_is_refused(lab, msc):
+    msc.send_sccp(a.connection_request(b"\1\2\3", msc.ganc_address[:-1] + b"\1", msc.own_address))
+    assert msc.confirms.take() == b""
+
+
 @pytest.mark.parametrize("size", [1, 3, 60])
 def test_a_message_in_segments(lab, msc, size):
     """Q.714 3.5.3. One segment, read alone, would be a Clear Command."""

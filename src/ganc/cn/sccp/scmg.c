@@ -29,11 +29,16 @@ static void rx_message(struct osmo_sccp_user *user, const struct osmo_scu_unitda
 
 static int rx_primitive(struct osmo_prim_hdr *header, void *user)
 {
+	const struct osmo_scu_prim *prim = (struct osmo_scu_prim *)header;
 	const struct msgb *msg = header->msg;
 
 	if (OSMO_PRIM_HDR(header) == OSMO_PRIM(OSMO_SCU_PRIM_N_UNITDATA, PRIM_OP_INDICATION) && msg->l2h &&
 	    msgb_l2len(msg) >= MESSAGE_LEN)
-		rx_message(user, &((struct osmo_scu_prim *)header)->u.unitdata, msgb_l2(msg));
+		rx_message(user, &prim->u.unitdata, msgb_l2(msg));
+	/* The library keeps a request that is not answered for good. */
+	if (OSMO_PRIM_HDR(header) == OSMO_PRIM(OSMO_SCU_PRIM_N_CONNECT, PRIM_OP_INDICATION))
+		osmo_sccp_tx_disconn(user, prim->u.connect.conn_id, &prim->u.connect.called_addr,
+				     SCCP_REFUSAL_END_USER_ORIGINATED);
 	msgb_free(header->msg);
 	return 0;
 }
