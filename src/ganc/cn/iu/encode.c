@@ -70,7 +70,7 @@ static RANAP_DataVolumeList_t *no_volume(void)
 	RANAP_DataVolumeList_t *volumes = talloc_zero(talloc_asn1_ctx, RANAP_DataVolumeList_t);
 
 	OSMO_ASSERT(volumes);
-	ASN_SEQUENCE_ADD(&volumes->list, talloc_zero(talloc_asn1_ctx, struct RANAP_DataVolumeList__Member));
+	ASN_SEQUENCE_ADD(&volumes->list, talloc_zero_size(talloc_asn1_ctx, sizeof(**volumes->list.array)));
 	return volumes;
 }
 
