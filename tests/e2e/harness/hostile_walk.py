@@ -63,7 +63,7 @@ class HostileWalk(Walk):
         self.talker.expect(up.CSR_ACCEPT)
         self.talker.send(up.UPLINK_TRANSFER, {up.L3: location_request(TALKER), up.SAPI: 0})
         reference = self.next_sccp()[1:4]
-        self.call = reference + b"\xff\xff\xff"
+        self.call = reference + b"\xfe\xff\xfe"
         self.stp.send(MSC, bytes([a.CC]) + self.call + b"\2\0")
         self.ends = self.lab.rtp(self.talker.source), self.lab.rtp()
         self.tell_talker(a.dtap(l3.location_accept(IDENTITIES[2])), up.DOWNLINK_TRANSFER)

@@ -50,6 +50,8 @@ network
  asp stp 2905 2915 m3ua
   local-ip 127.0.0.1
   remote-ip 127.0.0.1
+  role asp
+  sctp-role client
  as stp m3ua
   asp stp
   routing-key 15 0.23.5
@@ -89,7 +91,8 @@ def start(lab, codecs="fr3", modes=(0, 2, 4, 7), a5="1 3", tch="TCH/F", ganc="",
     """The stock core, the controller and the BSS. With `codecs` None, the BSC keeps its defaults."""
     neighbours = "msc\n neighbor a lac 1 ran-pc 0.23.3\n neighbor a lac 2 ran-pc 0.23.5\n"
     (lab.folder / "msc.cfg").write_text(lab_config("msc") + neighbours)
-    bsc = (" asp bsc 2915 2905 m3ua\n  remote-ip 127.0.0.1\n as bsc m3ua\n  asp bsc\n  routing-key 15 0.23.5\n"
+    bsc = (" asp bsc 2915 2905 m3ua\n  remote-ip 127.0.0.1\n  role sg\n  sctp-role server\n"
+           " as bsc m3ua\n  asp bsc\n  routing-key 15 0.23.5\n"
            " route-table system\n  update route 0.23.5 7.255.7 linkset bsc\n")
     (lab.folder / "stp.cfg").write_text(lab_config("stp").replace(" route-table system\n", bsc))
     # The virtual Um is multicast. This namespace has only its loopback.

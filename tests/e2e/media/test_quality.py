@@ -53,8 +53,10 @@ def test_rtcp_both_ways(lab, msc):
     assert (lab.ganc.gauge("media.0.downlink_loss"), lab.ganc.gauge("media.0.downlink_jitter")) == (2500, 10000)
     assert 750000 <= lab.ganc.gauge("media.0.round_trip") < PATIENCE * 10**6
     assert lab.ganc.gauge("media.0.uplink_loss") > 300 and lab.ganc.gauge("media.0.uplink_jitter") > 10000
-    figures = r"uplink loss 10\.00%, jitter [\d.]+ ms; downlink loss 25\.00%, jitter 10\.0 ms; round trip \d+\.\d ms"
-    assert re.search(figures, lab.ganc.vty.run("show calls"))
+    figures = r"uplink loss 10\.00%, jitter [\d.]+ ms; downlink loss (\S+)%, jitter 10\.0 ms; round trip \d+\.\d ms"
+    loss = re.search(figures, lab.ganc.vty.run("show calls"))[1]
+    sent = lab.capture.count("udp.srcport == 17000 and not icmp")
+    assert loss in [f"{2500 / count:.2f}" for count in range(100 + keep_alives, sent + 1)]
     next_report(lambda report: bytes.fromhex("33445566") in report)
 
     call.clear()

@@ -181,7 +181,7 @@ def test_synchronization_settles_a_difference(lab, iucs, state, ours):
 def test_errors_are_indicated_unless_they_may_be_ignored(lab, iucs):
     lab.must_be_well_formed = TO_MSC
     conn = IuConnection(lab, iucs)
-    for data in (iu.pdu(30, {}, criticality=1), iu.pdu(iu.ERROR_INDICATION, {}), iu.pdu(7, {}), b"\0\x14\x40\x7f",
+    for data in (iu.pdu(30, {}, criticality=1), iu.pdu(iu.ERROR_INDICATION, {}), iu.pdu(200, {}), b"\0\x14\x40\x7f",
                  iu.pdu(iu.DIRECT_TRANSFER, {})):
         conn.iu.send(data)
     assert [iu.cause_of(conn.expect_iu(iu.ERROR_INDICATION)) for _ in range(3)] == [100, 97, 100]
