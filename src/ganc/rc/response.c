@@ -6,6 +6,9 @@
 #include "ms_state.h"
 #include "policy/rejections.h"
 
+#define EARLY_ZONE_NAME_MAX_LEN 32
+#define IS_UTF8_CONTINUATION(octet) (((octet) & 0xc0) == 0x80)
+
 #define LOG_DECISION(ms, level, what, decision)                                                       \
 	LOGMS(ms, DRC, level, "%s from %s: %s (rule %s%s%s)", what, io_ip_str(&(ms)->who.source),     \
 	      rc_action_str(&(decision)->action), (decision)->rule ? (decision)->rule->name : "none", \
@@ -96,6 +99,23 @@ static void reject_registration(struct rc_ms *ms, const struct rc_decision *deci
 	}
 }
 
+/* What its classmark offers, a handset can read, whichever release it names. */
+static bool reads_release(const struct rc_applicant *who, enum gan_release release)
+{
+	return who->release >= release || who->classmark.modes != GAN_MODE_UNSPECIFIED ||
+	       who->classmark.bandwidth_efficient || (release == GAN_RELEASE_7 && who->classmark.ps_handover);
+}
+
+/* The early releases have room for less of a name. It is cut before a letter of UTF-8. */
+static void fit_zone(struct gan_service_zone *zone, const struct rc_applicant *who)
+{
+	if (zone->name.len <= EARLY_ZONE_NAME_MAX_LEN || reads_release(who, GAN_RELEASE_8))
+		return;
+	zone->name.len = EARLY_ZONE_NAME_MAX_LEN;
+	while (zone->name.len > 1 && IS_UTF8_CONTINUATION(zone->name.data[zone->name.len]))
+		zone->name.len--;
+}
+
 static void redirect(struct rc_ms *ms, const struct rc_decision *decision)
 {
 	const struct rc_action *action = &decision->action;
@@ -114,6 +134,8 @@ static void redirect(struct rc_ms *ms, const struct rc_decision *decision)
 			list->entry[list->count] = rc_peer_plmn_entry(action->peers[list->count], NULL);
 		if (!list->count)
 			list->entry[list->count++] = rc_peer_plmn_entry(NULL, &ms->local);
+		for (unsigned int i = 0; i < list->count; i++)
+			fit_zone(&list->entry[i].zone, &ms->who);
 	}
 	RC_COUNT(REGISTER_REDIRECTED);
 	LOG_DECISION(ms, LOGL_INFO, "registration", decision);
@@ -129,13 +151,6 @@ static void tell_location_status(struct rc_ms *ms, struct gan_system_info *info,
 	info->location_status_present = true;
 }
 
-/* What its classmark offers, a handset can read, whichever release it names. */
-static bool reads_release(const struct rc_applicant *who, enum gan_release release)
-{
-	return who->release >= release || who->classmark.modes != GAN_MODE_UNSPECIFIED ||
-	       who->classmark.bandwidth_efficient || (release == GAN_RELEASE_7 && who->classmark.ps_handover);
-}
-
 /* 11.2.62 has no value for "no zone", and an update without one changes nothing (6.3.5). So a zone is withdrawn by one
  * with a blank for its name, and an icon that stands for no indicator. */
 static struct gan_system_info system_info_for(struct rc_ms *ms, const struct rc_cell *cell, enum gan_mode mode)
@@ -147,6 +162,7 @@ static struct gan_system_info system_info_for(struct rc_ms *ms, const struct rc_
 		info.zone = (typeof(info.zone)){ .name = { (const uint8_t *)" ", 1 } };
 		info.zone_present = true;
 	}
+	fit_zone(&info.zone, &ms->who);
 	ms->told_zone = has_zone;
 	info.control.ps_handover &= reads_release(&ms->who, GAN_RELEASE_7);
 	return info;
@@ -156,15 +172,17 @@ static void accept_registration(struct rc_ms *ms, const struct rc_decision *deci
 {
 	const struct rc_cell *cell = decision->action.cell;
 	const struct gan_handover_reporting *reporting = &cell->handover_reporting;
+	bool has_ps_handover = cell->control.ps_handover && reads_release(&ms->who, GAN_RELEASE_7);
+	bool limits_reports = (reporting->geran_forbidden || reporting->utran_forbidden) &&
+			      reads_release(&ms->who, GAN_RELEASE_8);
 	struct gan_msg msg = {
 		GAN_RC_REGISTER_ACCEPT,
 		.register_accept = {
 			.info = system_info_for(ms, cell, decision->mode),
 			GAN_SET_IF(ms->who.takes_us_for_default, may_store, rc_config.handsets_may_store),
-			GAN_SET_IF(cell->control.ps_handover && reads_release(&ms->who, GAN_RELEASE_7), tu4004, rc_timer_s(RC_TU4004)),
+			GAN_SET_IF(has_ps_handover, tu4004, rc_timer_s(RC_TU4004)),
 			GAN_SET_IF(ms->who.classmark.modes != GAN_MODE_UNSPECIFIED, mode, decision->mode),
-			GAN_SET_IF((reporting->geran_forbidden || reporting->utran_forbidden) && reads_release(&ms->who, GAN_RELEASE_8), handover_reporting,
-				   *reporting),
+			GAN_SET_IF(limits_reports, handover_reporting, *reporting),
 		},
 	};
 

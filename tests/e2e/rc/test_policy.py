@@ -103,7 +103,8 @@ def test_redirect_and_discovery_name_a_peer(lab, peer, ies):
     ms = lab.registered(answer=up.REGISTER_REDIRECT)
     assert ms.accept.ies == ies
     ms.expect(up.CLOSED)
-    assert answer_to(lab, up.AS_DEFAULT).ies == ies | {up.SERVING_TABLE: b"\1"}
+    in_other_plmn = {up.PLMN_LIST: b"\1\x99\xf9\x07\x7a\x09s.example\x09g.example\1\4Away"}
+    assert answer_to(lab, up.AS_DEFAULT).ies == (in_other_plmn if peer == "named" else ies) | {up.SERVING_TABLE: b"\1"}
     assert lab.connect().discover(imsi_of(1)).ies == ies
 
 

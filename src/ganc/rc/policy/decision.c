@@ -17,10 +17,13 @@ void rc_decision_reject(struct rc_decision *decision, enum gan_register_cause ca
 	decision->reason = reason;
 }
 
-/* 6.2.3.3, 6.4.4: "location not allowed" returns the handset's own LAI to it. */
+/* 6.2.3.3, 6.4.4: "location not allowed" returns the handset's own LAI to it. Without coverage, that is the one on its
+ * SIM (10.1.5.2), and would bar a place where it is not. */
 void rc_decision_fit_cause(struct rc_decision *decision, const struct rc_applicant *applicant)
 {
-	if (decision->action.cause == GAN_CAUSE_LOCATION_NOT_ALLOWED && !applicant->place.macro.lai_present)
+	const struct rc_macro *macro = &applicant->place.macro;
+
+	if (decision->action.cause == GAN_CAUSE_LOCATION_NOT_ALLOWED && !(macro->covered && macro->lai_present))
 		rc_decision_reject(decision, GAN_CAUSE_AP_NOT_ALLOWED, "it gave no location area to black-list");
 }
 
@@ -143,6 +146,17 @@ static void settle_acceptance(struct rc_decision *decision, const struct rc_appl
 		rc_decision_reject(decision, GAN_CAUSE_INVALID_GANC, "no GAN mode in common");
 }
 
+/* A list of PLMNs cannot name a port. */
+static bool needs_port(const struct rc_peer *peer)
+{
+	return peer->port && peer->port != GAN_TCP_PORT;
+}
+
+static bool is_in_other_plmn(const struct rc_peer *peer)
+{
+	return peer->plmn_present && osmo_plmn_cmp(&peer->plmn, &rc_config.plmn) != 0;
+}
+
 struct rc_decision rc_decide_registration(const struct rc_applicant *applicant, bool manual_selection)
 {
 	bool as_default = applicant->takes_us_for_default;
@@ -159,12 +173,15 @@ struct rc_decision rc_decide_registration(const struct rc_applicant *applicant, 
 	if (action->kind == RC_REJECT) {
 		rc_decision_fit_cause(&decision, applicant);
 	} else if (manual_selection) {
-		/* TS 43.318 8.2. A list cannot name a port, so for a peer that needs one the handset comes back
-		 * to us. */
-		if (action->kind == RC_REDIRECT && action->peers[0]->port && action->peers[0]->port != GAN_TCP_PORT)
+		/* TS 43.318 8.2. For a peer that needs a port, the handset comes back to us. */
+		if (action->kind == RC_REDIRECT && needs_port(action->peers[0]))
 			action->peer_count = 0;
 		action->kind = RC_OFFER_PLMNS;
 		decision.reason = "manual PLMN selection";
+	} else if (action->kind == RC_REDIRECT && as_default && is_in_other_plmn(action->peers[0]) &&
+		   !needs_port(action->peers[0])) {
+		/* TS 43.318 8.2: the handset's PLMN selection has the last word on another network. */
+		action->kind = RC_OFFER_PLMNS;
 	} else if (action->kind == RC_OFFER_PLMNS && !as_default) {
 		/* 6.2.2.3. This cause sends the handset to its default GANC. */
 		rc_decision_reject(&decision, GAN_CAUSE_INVALID_GANC, "only a default GANC may offer PLMNs");
