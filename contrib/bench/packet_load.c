@@ -2,6 +2,7 @@
 /* Plays an SGSN and many handsets, and sends user data one way between them through the process under test.
  * Prints the packets a second that came through, that process's CPU time for each in microseconds, and the loss in
  * percent. With a rate, packets leave evenly spread; with rate 0, as fast as they come through. */
+#include <errno.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -98,7 +99,7 @@ static void set_up_handset(unsigned int n)
 	};
 
 	snprintf(request.register_request.identity.imsi, GSM23003_IMSI_MAX_DIGITS + 1, "00101%010u", n);
-	(void)connect(fd, &ganc.u.sa, sizeof(ganc.u.sin));
+	OSMO_ASSERT(connect(fd, &ganc.u.sa, sizeof(ganc.u.sin)) == 0 || errno == EINPROGRESS);
 	wait_for(fd, POLLOUT, "cannot connect");
 	exchange(fd, &request, GAN_RC_REGISTER_ACCEPT);
 	exchange(fd,

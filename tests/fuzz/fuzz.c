@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: AGPL-3.0-or-later */
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,7 @@ static int replay(fuzz_target *target)
 
 		if (!len || line[0] == '#')
 			continue;
+		OSMO_ASSERT(len < INT_MAX);
 		data = malloc(len);
 		OSMO_ASSERT(data && osmo_hexparse(line, data, len) == (int)len);
 		fprintf(stderr, "input %u\n", ++count);

@@ -49,7 +49,7 @@ bool psr_gmm_screen(const struct rc_ms *ms, struct gan_octets *llc, uint8_t buf[
 	}
 	if (!rc_identity_screen(ms, &gmm, buf + GAN_LLC_UI_HEADER_LEN))
 		return false;
-	if (gmm.data == given.data || (gmm.len == given.len && !memcmp(gmm.data, given.data, gmm.len)))
+	if (!given.data || gmm.data == given.data || (gmm.len == given.len && !memcmp(gmm.data, given.data, gmm.len)))
 		return true;
 	len = GAN_LLC_UI_HEADER_LEN + gmm.len;
 	memcpy(buf, llc->data, GAN_LLC_UI_HEADER_LEN);

@@ -130,8 +130,8 @@ static void redirect(struct rc_ms *ms, const struct rc_decision *decision)
 		action->peers[0]->redirects++;
 	} else {
 		msg.redirect.plmns_present = true;
-		for (; list->count < action->peer_count; list->count++)
-			list->entry[list->count] = rc_peer_plmn_entry(action->peers[list->count], NULL);
+		for (unsigned int i = 0; i < action->peer_count; i++)
+			list->entry[list->count++] = rc_peer_plmn_entry(action->peers[i], NULL);
 		if (!list->count)
 			list->entry[list->count++] = rc_peer_plmn_entry(NULL, &ms->local);
 		for (unsigned int i = 0; i < list->count; i++)

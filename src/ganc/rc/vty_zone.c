@@ -25,8 +25,8 @@ static int count_characters(const uint8_t *text, int len)
 
 		if (leading_ones == 1 || leading_ones > 4)
 			return -1;
-		for (; leading_ones > 1; leading_ones--) {
-			if (i == len || (text[i++] & 0xc0) != 0x80)
+		for (; leading_ones > 1; leading_ones--, i++) {
+			if (i == len || (text[i] & 0xc0) != 0x80)
 				return -1;
 		}
 	}

@@ -101,8 +101,11 @@ static void remember_serving(struct ms_store *store, const struct ms_place_key *
 
 static void save(const struct ms_store *store)
 {
-	FILE *file = store->path ? fopen(store->path, "w") : NULL;
+	FILE *file;
 
+	if (!store->path)
+		return;
+	file = fopen(store->path, "w");
 	if (file) {
 		fputs("# The GANCs that osmo-gan-ms remembers\n", file);
 		if (store->default_ganc.ganc[0])
@@ -110,7 +113,7 @@ static void save(const struct ms_store *store)
 		for (unsigned int i = 0; i < store->serving_places.count; i++)
 			fprintf(file, "%s %s\n", store->serving_places.entry[i].text, ms_ganc_str(&store->serving[i]));
 	}
-	if (store->path && (!file || fclose(file)))
+	if (!file || fclose(file))
 		fprintf(stderr, "Cannot save %s: %s\n", store->path, strerror(errno));
 }
 
