@@ -35,8 +35,9 @@ bootstrap() {
 # What a kept root has built stays, and so do the times of the sources.
 copy_checkout() {
 	mkdir -p "$root$CHECKOUT"
-	rsync -a --no-owner --no-group --delete --exclude=/.git --filter=':- .gitignore' --exclude-from="$top/.gitignore" \
-		"$top/" "$root$CHECKOUT"
+	# rsync does not know the exceptions of a .gitignore.
+	sed -n 's/^!//p' "$top/.gitignore" | rsync -a --no-owner --no-group --delete --exclude=/.git --include-from=- \
+		--exclude-from="$top/.gitignore" "$top/" "$root$CHECKOUT"
 	cp --remove-destination /etc/resolv.conf /etc/hosts "$root/etc"
 }
 
