@@ -65,7 +65,8 @@ def commands(program: pathlib.Path) -> Iterator[tuple[str, ElementTree.Element, 
     for node in ElementTree.fromstring(output_of(program, "--vty-ref-xml").replace("xmlns", "ns")):
         for command in node.iter("command"):
             has_own_help = any(is_own(param.attrib["doc"]) for param in command.iter("param"))
-            yield node.findtext("name", ""), command, has_own_help and "logging level" not in command.attrib["id"]
+            lists_categories = "logging level" in command.attrib["id"] or command.attrib["id"].startswith("logp ")
+            yield node.findtext("name", ""), command, has_own_help and not lists_categories
 
 
 def command_tables(build: pathlib.Path, ours: bool) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import struct
 
 from . import identities as l3, imsi_identity, imsi_of, iu_phone as rrc, scripted_msc as a, scripted_sgsn as gb, up
-from . import wait_until, walk_messages as say
+from . import PATIENCE, wait_until, walk_messages as say
 from .packet_client import SIGNALLING, USER_DATA, PacketClient, suspension_request
 from .phone import CLASSMARK2, check_speech_both_ways
 from .scripted_call import address_in, assignment, location_request
@@ -50,6 +50,8 @@ class HostileWalk(Walk):
         super().__init__(lab, seed)
         # With no rate, each of its messages is screened.
         self.ganc.configure("timer rc T4001 1000", "timer csr T10 30", "max-message-rate 0")
+        # A stall of this process must not look like a dead MSC.
+        self.ganc.configure(f"timer cn X1 {PATIENCE // 2}")
         self.talker = lab.registered(TALKER, source="127.0.2.1")
         self.waiter = lab.registered(WAITER, source="127.0.2.2", more=rrc.IU_ONLY)
         self.begin_call()
